@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Space-time block codes for GNU Radio, with fast exact maximum-likelihood detection."""
+
+import importlib
+from typing import Any, List
+
+from .stbc_python import *  # noqa: F401, F403
+
+# Loaded on first use, so that a flowgraph pays for UHD or SciPy only if it needs them.
+_MODULE_OF = {
+    "ber": "simulation",
+    "code_from_file": "code_file",
+    "file_receiver": "transfer",
+    "file_sender": "transfer",
+    "usrp_rx": "radio",
+    "usrp_tx": "radio",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module("." + _MODULE_OF[name], __name__), name)
+
+
+def __dir__() -> List[str]:
+    return sorted([*globals(), *_MODULE_OF])

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chooses the subcommand, and turns a user's mistake into a message and status 2."""
+
+import argparse
+import importlib
+import os
+import re
+import signal
+import sys
+from typing import Optional, Sequence
+
+from ..terminal import printable
+
+COMMANDS = {
+    "loopback": "send a file through a simulated channel, or one radio, and back",
+    "tx": "send a file with a USRP, or into a recording",
+    "rx": "receive a file with a USRP, or from a recording",
+    "info": "list the codes, or describe one",
+    "ber": "simulate error rates against SNR",
+    "paper": "reproduce the paper's figures and table",
+    "doctor": "check the installation",
+}
+
+WRONG_CALL = 2
+
+
+def main(argv: Optional[Sequence[str]] = None) -> int:
+    """Run the command and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = _parser(words[0] if words else None).parse_args(words)
+    try:
+        status: int = args.run(args)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has left, as `head` does; keep Python's last flush quiet.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (ValueError, OSError) as error:
+        print(f"gr_stbc {args.command}: {_describe(error)}", file=sys.stderr)
+        return WRONG_CALL
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+
+
+def _parser(chosen: Optional[str]) -> argparse.ArgumentParser:
+    """Only the chosen subcommand is imported: the others may be slow to load."""
+    parser = argparse.ArgumentParser(
+        prog="gr_stbc",
+        description="Space-time block codes for GNU Radio.",
+        epilog="Start with `gr_stbc loopback`. Each command's --help has examples. Exit "
+        "status: 0 for success, 1 when data did not arrive whole, 2 for a wrong call or "
+        "unusable input.",
+    )
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
+        if name == chosen:
+            module = importlib.import_module("." + name, __package__)
+            command.description, marker, examples = (module.__doc__ or "").partition(
+                "Examples:"
+            )
+            command.epilog = marker + examples
+            # argparse would take -1e1 or -5:2:9 for an option.
+            setattr(command, "_negative_number_matcher", re.compile(r"-\.?\d"))
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _describe(error: Exception) -> str:
+    text = str(error)
+    if isinstance(error, OSError) and error.strerror:
+        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return "\n".join(printable(line) for line in text.split("\n"))

@@ -1,0 +1,1 @@
+stbc_add_test(core_tests stbc-core)
