@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+
+namespace gr::stbc {
+
+//! What a transmitter has counted since it was made.
+struct ofdm_tx_stats {
+    std::uint64_t frames = 0; //!< packets turned into frames
+    std::uint64_t bytes = 0;  //!< in those packets
+    //! Packets that were empty, too long or cut short, and messages that were no PDU.
+    std::uint64_t refused = 0;
+    std::uint64_t queue_drops = 0;    //!< PDUs that found the queue full
+    std::uint64_t untagged_bytes = 0; //!< stream bytes outside any packet, dropped
+    std::uint64_t queued = 0;         //!< PDUs waiting now
+};
+
+/*!
+ * \brief What a receiver has counted since it was made.
+ *
+ * Each frame seen ends in exactly one of the five counters that follow frames_seen. A
+ * stage block fills only the counters of its own steps.
+ */
+struct ofdm_rx_stats {
+    std::uint64_t frames_seen = 0;     //!< preambles found, with training behind them
+    std::uint64_t header_failures = 0; //!< the header failed its check
+    //! The header named a version, code or length that this receiver cannot take.
+    std::uint64_t unsupported = 0;
+    //! Cut short by lost samples, by another frame, or by the end of the input.
+    std::uint64_t frames_cut = 0;
+    std::uint64_t crc_failures = 0; //!< the payload failed its CRC-32
+    std::uint64_t packets = 0;      //!< delivered
+
+    std::uint64_t bytes = 0;       //!< in the packets delivered
+    std::uint64_t time_jumps = 0;  //!< rx_time tags that showed a break in the samples
+    std::uint64_t bad_tags = 0;    //!< tags of the wrong type or value, ignored
+    std::uint64_t budget_hits = 0; //!< codewords whose search max_nodes cut short
+};
+
+} // namespace gr::stbc
