@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "core/catalogue/weight_list.h"
+
+// The codes that the paper's are compared with.
+namespace gr::stbc::catalogue {
+
+inline constexpr double srinath_rajan_phase = pi / 4;
+inline constexpr double multiplexed_ostbc_phase = 48.82 * pi / 180;
+
+weight_list alamouti();
+weight_list ostbc_rate3_4();
+
+/*!
+ * \brief Two layers of the rate-3/4 orthogonal code.
+ *
+ * It has the form, rate and complexity of the code of Sirianunpiboon et al., but it is
+ * not their code: its unitary matrix and phase come from a search of our own, for QPSK.
+ */
+weight_list multiplexed_ostbc(double phase);
+
+//! Jafarkhani's quasi-orthogonal code, with the second pair of symbols turned by 45
+//! degrees.
+weight_list qostbc();
+
+//! Srinath and Rajan's rate-2 code. Its first four symbols are the CIOD.
+weight_list srinath_rajan(double phase);
+
+weight_list golden();
+
+//! One slot, with one symbol on each antenna.
+weight_list vblast(unsigned num_tx);
+
+} // namespace gr::stbc::catalogue
