@@ -1,0 +1,153 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// Vectors that hold one codeword in each lane, and the transposes into and out of them.
+// Like every -inl.h here, this is compiled once for each instruction set.
+#if defined(STBC_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef STBC_LANES_INL_H
+#undef STBC_LANES_INL_H
+#else
+#define STBC_LANES_INL_H
+#endif
+
+#include <hwy/highway.h>
+
+#include <cstddef>
+#include <limits>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::stbc::simd::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using float_tag = hn::ScalableTag<float>;
+using int_tag = hn::RebindToSigned<float_tag>;
+using vec = hn::Vec<float_tag>;
+using int_vec = hn::Vec<int_tag>;
+using mask = hn::Mask<float_tag>;
+
+constexpr float_tag floats;
+constexpr int_tag ints;
+constexpr unsigned num_lanes = hn::MaxLanes(floats);
+constexpr float infinity = std::numeric_limits<float>::infinity();
+
+HWY_INLINE vec all(float value) { return hn::Set(floats, value); }
+HWY_INLINE int_vec all_int(std::int32_t value) { return hn::Set(ints, value); }
+HWY_INLINE bool any(mask lanes) { return !hn::AllFalse(floats, lanes); }
+
+//! The lanes of a vector that carry a codeword: `count` of them, from `first`.
+struct lane_range {
+    unsigned first;
+    unsigned count;
+};
+
+#if HWY_TARGET != HWY_SCALAR
+//! Fills each 128-bit block with four floats of a record; blocks are `step` apart.
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load_blocks(Tag tag, const float* from, std::size_t step)
+{
+    if constexpr (hn::MaxLanes(Tag()) == 4) {
+        return hn::LoadU(tag, from);
+    } else {
+        constexpr hn::Half<Tag> half;
+        const float* upper = from + hn::MaxLanes(half) / 4 * step;
+        return hn::Combine(
+            tag, load_blocks(half, upper, step), load_blocks(half, from, step));
+    }
+}
+
+template <class Tag>
+HWY_INLINE void store_blocks(Tag tag, hn::Vec<Tag> value, float* to, std::size_t step)
+{
+    if constexpr (hn::MaxLanes(Tag()) == 4) {
+        hn::StoreU(value, tag, to);
+    } else {
+        constexpr hn::Half<Tag> half;
+        float* upper = to + hn::MaxLanes(half) / 4 * step;
+        store_blocks(half, hn::LowerHalf(half, value), to, step);
+        store_blocks(half, hn::UpperHalf(half, value), upper, step);
+    }
+}
+
+//! Transposes four vectors within each 128-bit block.
+HWY_INLINE void transpose_blocks(vec* v)
+{
+    for (int round = 0; round < 2; round++) {
+        const vec a = hn::InterleaveLower(floats, v[0], v[2]);
+        const vec b = hn::InterleaveUpper(floats, v[0], v[2]);
+        const vec c = hn::InterleaveLower(floats, v[1], v[3]);
+        const vec d = hn::InterleaveUpper(floats, v[1], v[3]);
+        v[0] = a, v[1] = b, v[2] = c, v[3] = d;
+    }
+}
+#endif
+
+/*!
+ * \brief Sets lane i of to[j] to float j of record i. Lanes without a record get zero.
+ *
+ * \param from the record of the first lane in use; the next is `stride` floats on
+ */
+HWY_INLINE void load_records(const float* HWY_RESTRICT from,
+                             std::size_t stride,
+                             unsigned size,
+                             lane_range lanes,
+                             vec* HWY_RESTRICT to)
+{
+#if HWY_TARGET != HWY_SCALAR
+    if (HWY_LIKELY(lanes.count == num_lanes && size >= 4)) {
+        for (unsigned next = 0; next < size; next += 4) {
+            const unsigned j = HWY_MIN(next, size - 4);
+            vec v[4];
+            for (unsigned i = 0; i < 4; i++)
+                v[i] = load_blocks(floats, from + i * stride + j, 4 * stride);
+            transpose_blocks(v);
+            for (unsigned i = 0; i < 4; i++)
+                to[j + i] = v[i];
+        }
+        return;
+    }
+    if (lanes.count == num_lanes && size == 2 && stride == 2) {
+        hn::LoadInterleaved2(floats, from, to[0], to[1]);
+        return;
+    }
+#endif
+    auto* values = reinterpret_cast<float*>(to);
+    for (unsigned j = 0; j < size; j++) {
+        to[j] = all(0);
+        for (unsigned i = 0; i < lanes.count; i++)
+            values[j * num_lanes + lanes.first + i] = from[i * stride + j];
+    }
+}
+
+//! The inverse of load_records(). It writes only the records of the lanes in use.
+HWY_INLINE void store_records(const vec* HWY_RESTRICT from,
+                              unsigned size,
+                              lane_range lanes,
+                              float* HWY_RESTRICT to,
+                              std::size_t stride)
+{
+#if HWY_TARGET != HWY_SCALAR
+    if (HWY_LIKELY(lanes.count == num_lanes && size >= 4)) {
+        for (unsigned next = 0; next < size; next += 4) {
+            const unsigned j = HWY_MIN(next, size - 4);
+            vec v[4] = { from[j], from[j + 1], from[j + 2], from[j + 3] };
+            transpose_blocks(v);
+            for (unsigned i = 0; i < 4; i++)
+                store_blocks(floats, v[i], to + i * stride + j, 4 * stride);
+        }
+        return;
+    }
+    if (lanes.count == num_lanes && size == 2 && stride == 2) {
+        hn::StoreInterleaved2(from[0], from[1], floats, to);
+        return;
+    }
+#endif
+    const auto* values = reinterpret_cast<const float*>(from);
+    for (unsigned i = 0; i < lanes.count; i++)
+        for (unsigned j = 0; j < size; j++)
+            to[i * stride + j] = values[j * num_lanes + lanes.first + i];
+}
+
+} // namespace gr::stbc::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif
