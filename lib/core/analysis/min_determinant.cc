@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/analysis/difference_classes.h"
+#include "core/analysis/gram_determinant.h"
+#include "core/analysis/pam_grid.h"
+
+#include <gnuradio/stbc/analysis.h>
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace gr::stbc {
+namespace analysis {
+namespace {
+
+constexpr std::uint64_t most_over_default = 1000;
+constexpr std::uint64_t differences_per_poll = 1024;
+
+//! Walks classes of differences depth first, and keeps the worst that it meets.
+class difference_search
+{
+public:
+    difference_search(const code& code, std::uint64_t limit, std::function<void()> poll)
+        : d_entries(std::size_t{ code.num_slots() } * code.num_tx()),
+          d_weights(by_columns(code)), d_sums(d_weights.size() + d_entries),
+          d_measure(code.num_slots(), code.num_tx()),
+          d_steps(2 * code.num_symbols()), d_worst{ code.num_tx() + 1, 0 },
+          d_limit(limit), d_poll(std::move(poll))
+    {
+    }
+
+    void walk(const difference_class& within) { extend(within, 0, 0, false); }
+
+    const separation& worst() const { return d_worst; }
+    //! In levels, for each real symbol.
+    const std::vector<int>& worst_steps() const { return d_worst_steps; }
+    std::uint64_t examined() const { return d_examined; }
+    bool cut_short() const { return d_cut_short; }
+
+private:
+    static std::vector<std::complex<double>> by_columns(const code& code)
+    {
+        std::vector<std::complex<double>> weights;
+        for (unsigned k = 0; k < 2 * code.num_symbols(); ++k) {
+            for (unsigned tx = 0; tx < code.num_tx(); ++tx) {
+                for (unsigned slot = 0; slot < code.num_slots(); ++slot) {
+                    const unsigned row = k * code.num_slots() + slot;
+                    weights.push_back(code.weights()[row * code.num_tx() + tx]);
+                }
+            }
+        }
+        return weights;
+    }
+
+    //! No difference is worse than one of rank 1 with a determinant of 0.
+    bool ended() const
+    {
+        return d_cut_short || (d_worst.rank == 1 && d_worst.product == 0);
+    }
+
+    //! With `depth` symbols changed, changes one more, from position `from` on.
+    void
+    extend(const difference_class& within, unsigned depth, unsigned from, bool reached)
+    {
+        const unsigned left = within.changed - depth;
+        for (unsigned at = from; at + left <= within.symbols.size() && !ended(); ++at) {
+            const unsigned symbol = within.symbols[at];
+            const int lowest = depth == 0 ? 1 : -within.farthest;
+            for (int step = lowest; step <= within.farthest; ++step) {
+                const bool far_enough = reached || std::abs(step) == within.farthest;
+                if (step == 0 || (left == 1 && !far_enough)) {
+                    continue;
+                }
+                change(depth, symbol, step);
+                if (left == 1) {
+                    examine(&d_sums[within.changed * d_entries]);
+                } else {
+                    extend(within, depth + 1, at + 1, far_enough);
+                }
+            }
+            d_steps[symbol] = 0;
+        }
+    }
+
+    void change(unsigned depth, unsigned symbol, int step)
+    {
+        d_steps[symbol] = step;
+        const auto* weight = &d_weights[symbol * d_entries];
+        auto* before = &d_sums[depth * d_entries];
+        for (std::size_t i = 0; i < d_entries; ++i) {
+            before[d_entries + i] = before[i] + static_cast<double>(step) * weight[i];
+        }
+    }
+
+    void examine(const std::complex<double>* difference)
+    {
+        if (d_examined == d_limit) {
+            d_cut_short = true;
+            return;
+        }
+        if (++d_examined % differences_per_poll == 0 && d_poll) {
+            d_poll();
+        }
+        const separation found = d_measure(difference);
+        if (found.worse_than(d_worst)) {
+            d_worst = found;
+            d_worst_steps = d_steps;
+        }
+    }
+
+    std::size_t d_entries;
+    std::vector<std::complex<double>> d_weights;
+    std::vector<std::complex<double>> d_sums; //!< D so far, at each depth
+    gram_determinant d_measure;
+    std::vector<int> d_steps;
+    separation d_worst;
+    std::vector<int> d_worst_steps;
+    std::uint64_t d_limit;
+    std::uint64_t d_examined = 0;
+    bool d_cut_short = false;
+    std::function<void()> d_poll;
+};
+
+std::uint64_t checked_search_limit(const code& code, std::uint64_t max_differences)
+{
+    const std::uint64_t usual = default_max_differences(code);
+    if (max_differences > most_over_default * usual) {
+        throw std::invalid_argument("a search of " + std::to_string(max_differences) +
+                                    " differences is past the limit of " +
+                                    std::to_string(most_over_default * usual) +
+                                    " for a code of this size");
+    }
+    return max_differences == 0 ? usual : max_differences;
+}
+
+} // namespace
+} // namespace analysis
+
+std::uint64_t default_max_differences(const code& code)
+{
+    constexpr std::uint64_t most_differences = std::uint64_t{ 1 } << 26;
+    constexpr std::uint64_t most_products = std::uint64_t{ 1 } << 32;
+    const unsigned rank = std::min(code.num_slots(), code.num_tx());
+    return std::min(most_differences,
+                    most_products / (code.num_slots() * code.num_tx() * rank));
+}
+
+determinant_report min_determinant(const code& code,
+                                   unsigned qam_order,
+                                   std::uint64_t max_differences,
+                                   const std::function<void()>& poll)
+{
+    const analysis::pam_grid grid(qam_order);
+    analysis::difference_search search(
+        code, analysis::checked_search_limit(code, max_differences), poll);
+    for (const auto& next : analysis::difference_classes(code.plan(), grid.top)) {
+        search.walk(next);
+    }
+
+    determinant_report report;
+    report.min_det = search.worst().product * std::pow(2 * grid.scale, 2 * code.num_tx());
+    report.diversity = search.worst().rank;
+    for (const int step : search.worst_steps()) {
+        report.difference.push_back(2 * step);
+    }
+    report.examined = search.examined();
+    report.exhaustive = !search.cut_short();
+    return report;
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Arguments that `info`, `ber` and `paper` share."""
+
+import argparse
+import decimal
+
+from ..code_file import load_code
+from ..stbc_python import code
+
+_LARGEST_COUNT = 2**62
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    try:
+        value = decimal.Decimal(text)
+        if 0 <= value <= _LARGEST_COUNT and value == int(value):
+            return int(value)
+    except decimal.InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 2^62")
+
+
+def add_code_settings(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--qam",
+        type=int,
+        choices=[4, 16, 64, 256],
+        default=4,
+        metavar="M",
+        help="QAM order: 4, 16, 64 or 256 (default: 4)",
+    )
+    parser.add_argument(
+        "--tx",
+        type=count,
+        default=0,
+        metavar="N",
+        help="transmit antennas of fgd_rate1 or vblast (default: 4)",
+    )
+    parser.add_argument(
+        "--stretch",
+        type=float,
+        metavar="K",
+        help="the factor k of the fgd codes (default: the paper's)",
+    )
+    parser.add_argument(
+        "--phase",
+        type=float,
+        metavar="RADIANS",
+        help="between the layers of a two-layer code (default: the paper's)",
+    )
+
+
+def chosen_code(name_or_path: str, args: argparse.Namespace) -> code:
+    return load_code(name_or_path, args.tx, args.stretch, args.phase)

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""List the codes, or describe one: its codeword, rate, detection plan, worst case,
+peak-to-average power, minimum determinant and diversity.
+
+Examples:
+  gr_stbc info
+  gr_stbc info fgd_rate3_2 --qam 16
+  gr_stbc info fgd_rate1 --tx 8 --stretch 1
+  gr_stbc info golden --json > my_code.json     # a code file to start from
+  gr_stbc info my_code.json
+"""
+
+import argparse
+import json
+
+from tqdm import tqdm
+
+from ..code_report import code_report
+from ..code_text import describe, summarise
+from ..stbc_python import code, code_names
+from .code_arguments import add_code_settings, chosen_code, count
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "code",
+        nargs="?",
+        metavar="CODE",
+        help="a name, or a JSON or .npy file of weights",
+    )
+    add_code_settings(parser)
+    parser.add_argument(
+        "--max-differences",
+        type=count,
+        default=0,
+        metavar="N",
+        help="bound on the determinant search (default: a few seconds' worth)",
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print JSON, with the weights"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.code is not None:
+        report = code_report(chosen_code(args.code, args), args.qam, args.max_differences)
+        print(json.dumps(report) if args.json else describe(report))
+        return 0
+    if args.tx or args.stretch is not None or args.phase is not None:
+        raise ValueError("--tx, --stretch and --phase need a CODE to apply to")
+    names = tqdm(code_names(), "determinants", unit="code", leave=False, disable=None)
+    reports = [code_report(code(name), args.qam, args.max_differences) for name in names]
+    print(json.dumps(reports) if args.json else summarise(reports))
+    return 0
