@@ -13,3 +13,7 @@ target_link_libraries(gnuradio-stbc PUBLIC ${gnuradio_libraries}
                                     PRIVATE $<BUILD_INTERFACE:stbc-core>)
 set_target_properties(gnuradio-stbc PROPERTIES VERSION ${PROJECT_VERSION}
                                                SOVERSION ${PROJECT_VERSION_MAJOR})
+
+# Highway includes this file again for each instruction set, so it is compiled alone.
+set_source_files_properties(link/channel/channel_kernels.cc
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/api.h>
+
+#include <complex>
+#include <cstddef>
+#include <cstdint>
+
+/*!
+ * \file
+ * The channel's inner loops, for the best instruction set of this machine.
+ *
+ * They work on whole vectors, so every buffer needs `vector_slack` spare values after the
+ * `count` that matter. In return, no sample's result depends on where a call begins.
+ */
+namespace gr::stbc::channel {
+
+inline constexpr std::size_t vector_slack = 16;
+
+//! Complex samples with their real and imaginary parts in separate arrays.
+struct planar {
+    float* re;
+    float* im;
+
+    planar operator+(std::ptrdiff_t offset) const { return { re + offset, im + offset }; }
+};
+
+//! out[n] = sum over k of taps[k] in[n + offsets[k]].
+STBC_API void filter(planar in,
+                     const std::ptrdiff_t* offsets,
+                     const std::complex<float>* taps,
+                     std::size_t num_taps,
+                     std::size_t count,
+                     planar out);
+
+//! Adds `scale` times values first, first + 1... of the endless sequence of unit-power
+//! complex Gaussians that `key` names.
+STBC_API void add_gaussians(
+    std::uint64_t key, std::uint64_t first, float scale, std::size_t count, planar out);
+
+//! out[n] = exp(2 pi j phases[n] / 2^32).
+STBC_API void phasors(const std::uint32_t* phases, std::size_t count, planar out);
+
+//! values[n] *= factors[n].
+STBC_API void multiply(planar factors, std::size_t count, planar values);
+
+} // namespace gr::stbc::channel

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/channel_options.h>
+
+namespace gr::stbc::channel {
+
+inline constexpr unsigned max_tx = 64;
+inline constexpr unsigned max_rx = 16;
+inline constexpr unsigned max_paths = 32;
+//! Of a path or of an antenna, in samples.
+inline constexpr double max_delay = 16384;
+
+//! \returns the options
+//! \throws std::invalid_argument naming the first value out of range
+const channel_options&
+checked(const channel_options& options, unsigned num_tx, unsigned num_rx);
+
+} // namespace gr::stbc::channel
