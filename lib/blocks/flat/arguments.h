@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/io_signature.h>
+
+#include <fmt/format.h>
+
+#include <stdexcept>
+
+// Checks for the arguments of the blocks' constructors.
+namespace gr::stbc {
+
+template <class Pointer>
+const Pointer& not_null(const Pointer& pointer, const char* name)
+{
+    if (!pointer)
+        throw std::invalid_argument(fmt::format("the {} is missing", name));
+    return pointer;
+}
+
+inline unsigned from_one_to(unsigned most, unsigned value, const char* name)
+{
+    if (value < 1 || value > most)
+        throw std::invalid_argument(
+            fmt::format("{} is {}; it must be from 1 to {}", name, value, most));
+    return value;
+}
+
+inline gr::io_signature::sptr complex_ports(unsigned count)
+{
+    return gr::io_signature::make(count, count, sizeof(gr_complex));
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "registry.h"
+
+#include <gnuradio/stbc/channel_estimator_cc.h>
+#include <gnuradio/stbc/encoder_cc.h>
+#include <gnuradio/stbc/pilot_inserter_cc.h>
+#include <gnuradio/stbc/qam.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/stl.h>
+
+namespace py = pybind11;
+
+namespace gr::stbc::bindings {
+namespace {
+
+template <class Block>
+py::class_<Block, gr::block, gr::basic_block, typename Block::sptr>
+bind_tagged_block(py::module& m, const char* name, const char* doc)
+{
+    py::class_<Block, gr::block, gr::basic_block, typename Block::sptr> block(
+        m, name, doc);
+    block.def(
+        "bad_tags",
+        &Block::bad_tags,
+        "Length tags that were unusable, or that cut the packet before them short.");
+    return block;
+}
+
+void bind_flat_blocks(py::module& m)
+{
+    m.def("qam",
+          &qam,
+          py::arg("order"),
+          "A digital.constellation of 4, 16, 64 or 256 points: Gray labels, unit power.");
+
+    bind_tagged_block<encoder_cc>(
+        m, "encoder_cc", R"(Turns every K symbols into T samples on each of Nt outputs.
+
+A tagged packet is padded to whole codewords by repeating its last symbol. On an untagged
+stream a last partial codeword is not sent. Tags go to every output, and the length tag
+is rescaled.)")
+        .def(py::init(&encoder_cc::make),
+             py::arg("code"),
+             py::arg("length_tag") = tags::packet_len);
+
+    bind_tagged_block<pilot_inserter_cc>(
+        m,
+        "pilot_inserter_cc",
+        R"(Puts pilot_len pilots before every data_len samples of Nt streams.
+
+data_len should be a multiple of the code's slots, and pilot_len must be more than num_tx.
+A tagged packet starts with pilots, and its length tag grows by the pilots in it.)")
+        .def(py::init(&pilot_inserter_cc::make),
+             py::arg("num_tx") = 4,
+             py::arg("data_len") = 240,
+             py::arg("pilot_len") = 16,
+             py::arg("length_tag") = tags::packet_len);
+
+    bind_tagged_block<channel_estimator_cc>(
+        m,
+        "channel_estimator_cc",
+        R"(Takes pilot_inserter_cc's pilots out of Nr streams, and tags what they show.
+
+The first sample after each run of pilots gets the tags stbc_csi and stbc_noise_var. The
+stream, and each tagged packet, must start with pilots.)")
+        .def(py::init(&channel_estimator_cc::make),
+             py::arg("num_tx") = 4,
+             py::arg("num_rx") = 2,
+             py::arg("data_len") = 240,
+             py::arg("pilot_len") = 16,
+             py::arg("length_tag") = tags::packet_len)
+        .def("csi",
+             &channel_estimator_cc::csi,
+             "The latest estimate as a flat list, [tx][rx]; empty before the first.")
+        .def("noise_var",
+             &channel_estimator_cc::noise_var,
+             "The latest estimate, per complex sample; 1 before the first.");
+}
+
+const registration flat_blocks_registration(layer::blocks, bind_flat_blocks);
+
+} // namespace
+} // namespace gr::stbc::bindings
