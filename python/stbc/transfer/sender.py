@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that sends a file."""
+
+import itertools
+from typing import Iterable, Iterator, List, Optional
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from ..files import PathLike
+from .outgoing import OutgoingFile
+from .piece import DEFAULT_PIECE_SIZE
+
+
+class PieceSource(gr.sync_block):
+    """Chosen pieces of a file, as a tagged byte stream that ends after the last."""
+
+    def __init__(self, file: OutgoingFile, length_tag: str = "packet_len") -> None:
+        super().__init__("file_sender", in_sig=None, out_sig=[np.uint8])
+        self.file = file
+        self.pieces_sent = 0
+        self.error: Optional[OSError] = None  #: what ended the stream early
+        self._key = pmt.intern(length_tag)
+        self.send(())
+
+    def send(self, numbers: Iterable[int]) -> None:
+        """Choose the pieces of the next run. Not while the flowgraph is running."""
+        self._numbers = iter(numbers)
+        self._unsent = memoryview(b"")
+
+    def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:
+        output, filled = output_items[0], 0
+        while filled < len(output) and (self._unsent or self._start_piece(filled)):
+            count = min(len(self._unsent), len(output) - filled)
+            output.data[filled:][:count] = self._unsent[:count]
+            self._unsent = self._unsent[count:]
+            filled += count
+        return filled or int(gr.WORK_DONE)
+
+    def _start_piece(self, position: int) -> bool:
+        number = None if self.error else next(self._numbers, None)
+        if number is None:
+            return False
+        try:
+            self._unsent = memoryview(self.file.piece(number).pack())
+        except OSError as error:
+            self.error = error
+            self.logger.error(f"stopped: {error}")
+            return False
+        length = pmt.from_long(len(self._unsent))
+        self.add_item_tag(0, self.nitems_written(0) + position, self._key, length)
+        self.pieces_sent += 1
+        return True
+
+
+class file_sender(PieceSource):
+    """Sends a file as numbered pieces, for ofdm_tx's byte input.
+
+    The output is a tagged byte stream, so a slow link pushes back and the file is read
+    only as fast as it leaves. A packet is 50 bytes longer than its piece.
+
+    Args:
+        path: the file, of up to 16 GiB
+        repeat: how many times to send it; 0 for ever
+        piece_size: bytes of the file in each packet, 1 to 7950
+        length_tag: key of the tag on each packet's first byte
+    """
+
+    def __init__(
+        self,
+        path: PathLike,
+        repeat: int = 1,
+        piece_size: int = DEFAULT_PIECE_SIZE,
+        length_tag: str = "packet_len",
+    ) -> None:
+        if repeat < 0:
+            raise ValueError(f"repeat is {repeat}; use 1 or more, or 0 for ever")
+        super().__init__(OutgoingFile.open(path, piece_size), length_tag)
+        self.send(_carousel(self.file.manifest.num_pieces, repeat))
+
+
+def _carousel(num_pieces: int, repeat: int) -> Iterator[int]:
+    for _ in range(repeat) if repeat else itertools.count():
+        yield from range(num_pieces)
