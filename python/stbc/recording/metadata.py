@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The JSON half of a SigMF recording."""
+
+import json
+import os
+from typing import Any, Dict, List, NamedTuple, Optional
+
+from ..json_text import parse_json
+from .sample_format import SampleFormat
+
+MAX_CHANNELS = 16
+MAX_SAMP_RATE = 1e12
+_MAX_INDEX = 2**63 - 1
+
+
+class Capture(NamedTuple):
+    """A run of samples without a break."""
+
+    sample_start: int  #: in the data file
+    global_index: int  #: in the stream that was recorded, lost samples included
+    header_bytes: int = 0  #: in front of it in the data file
+
+
+class Metadata(NamedTuple):
+    format: SampleFormat
+    num_channels: int
+    samp_rate: Optional[float]
+    captures: List[Capture]  #: in order; the first starts at 0
+    dataset: Optional[str] = None  #: the data file's name, if not NAME.sigmf-data
+    trailing_bytes: int = 0
+
+
+def parse_metadata(data: bytes, source: str) -> Metadata:
+    """Unknown keys are ignored. ValueError names `source` and what is wrong in it."""
+    document = parse_json(data, source)
+    try:
+        return _metadata_of(document)
+    except ValueError as error:
+        raise ValueError(f"{source}: {error}") from None
+
+
+def format_metadata(metadata: Metadata, freq: Optional[float], description: str) -> str:
+    tuning = {} if freq is None else {"core:frequency": freq}
+    document = {
+        "global": {
+            "core:version": "1.0.0",
+            "core:datatype": metadata.format.name,
+            "core:num_channels": metadata.num_channels,
+            "core:sample_rate": metadata.samp_rate,
+            "core:recorder": "gr-stbc",
+            "core:description": description,
+        },
+        "captures": [
+            {"core:sample_start": start, "core:global_index": index, **tuning}
+            for start, index, _ in metadata.captures
+        ],
+        "annotations": [],
+    }
+    return json.dumps(document, indent=2) + "\n"
+
+
+def _metadata_of(document: Any) -> Metadata:
+    fields = document.get("global") if isinstance(document, dict) else None
+    if not isinstance(fields, dict):
+        raise ValueError('it is no SigMF metadata: there is no object "global"')
+    if fields.get("core:metadata_only") is True:
+        raise ValueError("it describes no samples (core:metadata_only)")
+    datatype = fields.get("core:datatype")
+    if not isinstance(datatype, str):
+        raise ValueError('core:datatype must name the sample format, such as "cf32_le"')
+    return Metadata(
+        SampleFormat(datatype),
+        _integer(fields, "core:num_channels", 1, lowest=1, highest=MAX_CHANNELS),
+        _number(fields, "core:sample_rate", 1, MAX_SAMP_RATE),
+        _captures(document.get("captures") or [], _integer(fields, "core:offset", 0)),
+        _dataset(fields.get("core:dataset")),
+        _integer(fields, "core:trailing_bytes", 0),
+    )
+
+
+def _captures(entries: Any, offset: int) -> List[Capture]:
+    if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
+        raise ValueError('"captures" must be a list of objects')
+    starts = [_integer(entry, "core:sample_start", 0) for entry in entries]
+    if starts != sorted(starts):
+        raise ValueError("the captures are not in the order of their core:sample_start")
+    # Writers differ on whether core:sample_start includes core:offset.
+    if starts and starts[0] >= offset:
+        starts = [start - offset for start in starts]
+
+    captures = [] if starts and starts[0] == 0 else [Capture(0, 0)]
+    for start, entry in zip(starts, entries):
+        skipped = captures[-1].global_index - captures[-1].sample_start if captures else 0
+        index = _integer(entry, "core:global_index", start + skipped)
+        captures.append(Capture(start, index, _integer(entry, "core:header_bytes", 0)))
+    return captures
+
+
+def _dataset(name: Any) -> Optional[str]:
+    if name is None:
+        return None
+    is_text = isinstance(name, str) and name.isprintable()
+    if not is_text or name in ("", os.curdir, os.pardir) or os.sep in name:
+        raise ValueError("core:dataset must be the name of a file in the same folder")
+    return str(name)
+
+
+def _integer(
+    fields: Dict[str, Any],
+    key: str,
+    default: int,
+    lowest: int = 0,
+    highest: int = _MAX_INDEX,
+) -> int:
+    value = _number(fields, key, lowest, highest)
+    if value is not None and value != int(value):
+        raise ValueError(f"{key} is {value}; it must be a whole number")
+    return default if value is None else int(value)
+
+
+def _number(
+    fields: Dict[str, Any], key: str, lowest: float, highest: float
+) -> Optional[float]:
+    """Also takes a number that was saved as a string."""
+    given = fields.get(key)
+    if given is None:
+        return None
+    try:
+        value = given if type(given) is int else float(str(given))
+        if lowest <= value <= highest:
+            return value
+    except ValueError:
+        pass
+    raise ValueError(
+        f"{key} is {given!r:.40}; it must be a number from {lowest:g} to {highest:g}"
+    )
