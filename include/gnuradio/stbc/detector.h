@@ -107,6 +107,7 @@ public:
     using sptr = std::shared_ptr<detector>;
 
     static constexpr unsigned max_rx = 8;
+    static constexpr unsigned max_threads = 256;
 
     /*!
      * \param points the constellation: a square grid of 4, 16, 64 or 256 points around

@@ -37,8 +37,7 @@ void encode_with(const sparse_map& map,
     };
 
     for (std::size_t done = 0; done < count; done += num_lanes) {
-        const lane_range lanes{ 0,
-                                static_cast<unsigned>(HWY_MIN(count - done, num_lanes)) };
+        const unsigned lanes = HWY_MIN(count - done, num_lanes);
         load_records(symbols + done * inputs, inputs, inputs, lanes, x);
         const sparse_map::term* term = map.terms.data();
         for (unsigned buffer = 0; buffer < map.buffers; buffer++) {

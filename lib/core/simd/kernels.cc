@@ -13,6 +13,7 @@
 #define HWY_TARGET_INCLUDE "core/simd/kernels.cc"
 #include <hwy/foreach_target.h>
 
+#include "detect-inl.h"
 #include "encode-inl.h"
 
 #if HWY_ONCE
@@ -26,7 +27,8 @@ const std::vector<kernel_set>& kernel_sets()
             if (kernels.encode != nullptr && (hwy::SupportedTargets() & target) != 0)
                 sets.push_back(kernels);
         };
-#define STBC_KERNELS(name, CHOOSE) kernel_set{ name, CHOOSE(encode) }
+#define STBC_KERNELS(name, CHOOSE)                                                       \
+    kernel_set{ name, CHOOSE(encode), CHOOSE(make_detection) }
         add(HWY_AVX3, STBC_KERNELS("AVX-512", HWY_CHOOSE_AVX3));
         add(HWY_AVX2, STBC_KERNELS("AVX2", HWY_CHOOSE_AVX2));
         add(HWY_SSE4, STBC_KERNELS("SSE4", HWY_CHOOSE_SSE4));

@@ -9,10 +9,13 @@
 #define STBC_LANES_INL_H
 #endif
 
+#include <hwy/aligned_allocator.h>
 #include <hwy/highway.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <limits>
+#include <vector>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
@@ -34,10 +37,57 @@ HWY_INLINE vec all(float value) { return hn::Set(floats, value); }
 HWY_INLINE int_vec all_int(std::int32_t value) { return hn::Set(ints, value); }
 HWY_INLINE bool any(mask lanes) { return !hn::AllFalse(floats, lanes); }
 
-//! The lanes of a vector that carry a codeword: `count` of them, from `first`.
-struct lane_range {
-    unsigned first;
-    unsigned count;
+HWY_INLINE vec clamped(vec value, float low, float high)
+{
+    return hn::Min(hn::Max(value, all(low)), all(high));
+}
+
+//! An array of vectors on the heap, zero at first.
+class vectors
+{
+public:
+    explicit vectors(std::size_t size)
+        : d_floats(hwy::AllocateAligned<float>((size + 1) * num_lanes))
+    {
+        if (!d_floats)
+            throw std::bad_alloc();
+        std::fill_n(d_floats.get(), size * num_lanes, 0.0F);
+    }
+
+    vec* get() const { return reinterpret_cast<vec*>(d_floats.get()); }
+
+private:
+    hwy::AlignedFreeUniquePtr<float[]> d_floats;
+};
+
+//! A table of up to 256 bytes, for each lane to look one up.
+class byte_table
+{
+public:
+    //! \param bytes a power of two of them
+    explicit byte_table(const std::vector<std::uint8_t>& bytes) : d_last(bytes.size() - 1)
+    {
+        std::copy(bytes.begin(), bytes.end(), d_words);
+        std::copy_n(bytes.begin(), HWY_MIN(bytes.size(), sizeof(d_bytes)), d_bytes);
+    }
+
+    //! Any index is safe.
+    HWY_INLINE int_vec operator()(int_vec index) const
+    {
+        index = hn::And(index, all_int(d_last));
+#if HWY_TARGET != HWY_SCALAR
+        if (d_last < 16) {
+            const auto table = hn::LoadDup128(hn::ScalableTag<std::uint8_t>(), d_bytes);
+            return hn::And(hn::TableLookupBytes(table, index), all_int(0xFF));
+        }
+#endif
+        return hn::GatherIndex(ints, d_words, index);
+    }
+
+private:
+    alignas(16) std::uint8_t d_bytes[16] = {};
+    std::int32_t d_words[256] = {};
+    std::int32_t d_last;
 };
 
 #if HWY_TARGET != HWY_SCALAR
@@ -84,16 +134,16 @@ HWY_INLINE void transpose_blocks(vec* v)
 /*!
  * \brief Sets lane i of to[j] to float j of record i. Lanes without a record get zero.
  *
- * \param from the record of the first lane in use; the next is `stride` floats on
+ * \param from the first of `lanes` records of `size` floats, which are `stride` apart
  */
 HWY_INLINE void load_records(const float* HWY_RESTRICT from,
                              std::size_t stride,
                              unsigned size,
-                             lane_range lanes,
+                             unsigned lanes,
                              vec* HWY_RESTRICT to)
 {
 #if HWY_TARGET != HWY_SCALAR
-    if (HWY_LIKELY(lanes.count == num_lanes && size >= 4)) {
+    if (HWY_LIKELY(lanes == num_lanes && size >= 4)) {
         for (unsigned next = 0; next < size; next += 4) {
             const unsigned j = HWY_MIN(next, size - 4);
             vec v[4];
@@ -105,7 +155,7 @@ HWY_INLINE void load_records(const float* HWY_RESTRICT from,
         }
         return;
     }
-    if (lanes.count == num_lanes && size == 2 && stride == 2) {
+    if (lanes == num_lanes && size == 2 && stride == 2) {
         hn::LoadInterleaved2(floats, from, to[0], to[1]);
         return;
     }
@@ -113,20 +163,20 @@ HWY_INLINE void load_records(const float* HWY_RESTRICT from,
     auto* values = reinterpret_cast<float*>(to);
     for (unsigned j = 0; j < size; j++) {
         to[j] = all(0);
-        for (unsigned i = 0; i < lanes.count; i++)
-            values[j * num_lanes + lanes.first + i] = from[i * stride + j];
+        for (unsigned i = 0; i < lanes; i++)
+            values[j * num_lanes + i] = from[i * stride + j];
     }
 }
 
 //! The inverse of load_records(). It writes only the records of the lanes in use.
 HWY_INLINE void store_records(const vec* HWY_RESTRICT from,
                               unsigned size,
-                              lane_range lanes,
+                              unsigned lanes,
                               float* HWY_RESTRICT to,
                               std::size_t stride)
 {
 #if HWY_TARGET != HWY_SCALAR
-    if (HWY_LIKELY(lanes.count == num_lanes && size >= 4)) {
+    if (HWY_LIKELY(lanes == num_lanes && size >= 4)) {
         for (unsigned next = 0; next < size; next += 4) {
             const unsigned j = HWY_MIN(next, size - 4);
             vec v[4] = { from[j], from[j + 1], from[j + 2], from[j + 3] };
@@ -136,15 +186,15 @@ HWY_INLINE void store_records(const vec* HWY_RESTRICT from,
         }
         return;
     }
-    if (lanes.count == num_lanes && size == 2 && stride == 2) {
+    if (lanes == num_lanes && size == 2 && stride == 2) {
         hn::StoreInterleaved2(from[0], from[1], floats, to);
         return;
     }
 #endif
     const auto* values = reinterpret_cast<const float*>(from);
-    for (unsigned i = 0; i < lanes.count; i++)
+    for (unsigned i = 0; i < lanes; i++)
         for (unsigned j = 0; j < size; j++)
-            to[i * stride + j] = values[j * num_lanes + lanes.first + i];
+            to[i * stride + j] = values[j * num_lanes + i];
 }
 
 } // namespace gr::stbc::simd::HWY_NAMESPACE

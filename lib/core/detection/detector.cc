@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "engine.h"
+
+#include <gnuradio/stbc/detector.h>
+
+#include <boost/algorithm/string/join.hpp>
+#include <boost/algorithm/string/predicate.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+#include <stdexcept>
+#include <thread>
+
+namespace gr::stbc {
+namespace {
+
+detection_method method_named(const std::string& name)
+{
+    if (name == "ml")
+        return detection_method::ml;
+    if (name == "mmse")
+        return detection_method::mmse;
+    if (name == "zf")
+        return detection_method::zf;
+    throw std::invalid_argument("method is '" + name + "'; it must be ml, mmse or zf");
+}
+
+const simd::kernel_set& kernels_named(const std::string& name)
+{
+    for (const auto& kernels : simd::kernel_sets())
+        if (name.empty() || boost::iequals(name, kernels.name))
+            return kernels;
+    throw std::invalid_argument("instruction_set is '" + name + "'; this machine has " +
+                                boost::join(instruction_sets(), ", "));
+}
+
+detector_options checked_options(detector_options options)
+{
+    method_named(options.method);
+    options.instruction_set = kernels_named(options.instruction_set).name;
+    if (!(options.llr_clip >= 0))
+        throw std::invalid_argument("llr_clip is " + std::to_string(options.llr_clip) +
+                                    "; it must be positive, or 0 for no clipping");
+    if (options.threads > detector::max_threads)
+        throw std::invalid_argument(
+            "threads is " + std::to_string(options.threads) + "; it must be at most " +
+            std::to_string(detector::max_threads) + ", or 0 for one on each core");
+    if (options.threads == 0)
+        options.threads =
+            std::clamp(std::thread::hardware_concurrency(), 1U, detector::max_threads);
+    return options;
+}
+
+class detector_impl final : public detector
+{
+public:
+    detector_impl(code::sptr code,
+                  const std::vector<std::complex<float>>& points,
+                  unsigned num_rx,
+                  const detector_options& options)
+        : d_code(std::move(code)), d_grid(points), d_num_rx(num_rx),
+          d_options(checked_options(options))
+    {
+    }
+
+    void decode(const sample_view& samples,
+                const channel_view& channel,
+                float noise_var,
+                std::uint8_t* indices,
+                const side_outputs& side) override
+    {
+        const std::lock_guard lock(d_calls);
+        count(run(false, { samples, channel, noise_var, indices, nullptr, side }));
+    }
+
+    void llrs(const sample_view& samples,
+              const channel_view& channel,
+              float noise_var,
+              float* llrs,
+              const side_outputs& side) override
+    {
+        const std::lock_guard lock(d_calls);
+        if (side.equalised != nullptr) {
+            const side_outputs symbols{ nullptr, nullptr, side.equalised };
+            run(false, { samples, channel, noise_var, nullptr, nullptr, symbols });
+        }
+        count(run(true, { samples, channel, noise_var, nullptr, llrs, side }));
+    }
+
+    code::sptr get_code() const override { return d_code; }
+    unsigned num_rx() const override { return d_num_rx; }
+    unsigned bits_per_symbol() const override { return 2 * d_grid.axis_bits; }
+
+    detector_options options() const override
+    {
+        const std::lock_guard lock(d_readers);
+        return d_options;
+    }
+
+    void set_options(const detector_options& options) override
+    {
+        detector_options next = checked_options(options);
+        const std::scoped_lock lock(d_calls, d_readers);
+        if (next.threads != d_options.threads)
+            d_crew.reset();
+        if (next.threads != d_options.threads || next.method != d_options.method ||
+            next.instruction_set != d_options.instruction_set ||
+            next.paper_search != d_options.paper_search) {
+            d_hard.reset();
+            d_soft.reset();
+        }
+        d_options = std::move(next);
+    }
+
+    detector_stats stats() const override
+    {
+        const std::lock_guard lock(d_readers);
+        return d_stats;
+    }
+
+    void reset_stats() override
+    {
+        const std::lock_guard lock(d_readers);
+        d_stats = {};
+    }
+
+private:
+    detector_stats run(bool soft, simd::detection_job job)
+    {
+        auto& chosen = soft ? d_soft : d_hard;
+        if (!chosen) {
+            const program_choices choices{ method_named(d_options.method),
+                                           soft,
+                                           d_options.paper_search };
+            chosen = std::make_unique<engine>(program(*d_code, d_grid, d_num_rx, choices),
+                                              kernels_named(d_options.instruction_set),
+                                              d_options.threads);
+        }
+        if (!d_crew && d_options.threads > 1)
+            d_crew = std::make_unique<crew>(d_options.threads);
+        job.max_nodes = d_options.max_nodes;
+        job.llr_clip = d_options.llr_clip;
+        return chosen->run(job, d_crew.get());
+    }
+
+    void count(const detector_stats& more)
+    {
+        const std::lock_guard lock(d_readers);
+        d_stats += more;
+    }
+
+    const code::sptr d_code;
+    const square_grid d_grid;
+    const unsigned d_num_rx;
+
+    std::mutex d_calls;
+    // Held only briefly, so that reading a counter never waits for a long call.
+    mutable std::mutex d_readers;
+    detector_options d_options;
+    detector_stats d_stats;
+
+    // Made on first use.
+    std::unique_ptr<engine> d_hard;
+    std::unique_ptr<engine> d_soft;
+    std::unique_ptr<crew> d_crew;
+};
+
+} // namespace
+
+detector::sptr detector::make(const code::sptr& code,
+                              const std::vector<std::complex<float>>& points,
+                              unsigned num_rx,
+                              const detector_options& options)
+{
+    if (!code)
+        throw std::invalid_argument("a detector needs a code");
+    if (num_rx < 1 || num_rx > max_rx)
+        throw std::invalid_argument("num_rx is " + std::to_string(num_rx) +
+                                    "; it must be from 1 to " + std::to_string(max_rx));
+    if (num_rx < code->min_rx())
+        throw std::invalid_argument("num_rx is " + std::to_string(num_rx) + ", but " +
+                                    code->name() + " needs at least " +
+                                    std::to_string(code->min_rx()) + " receive antennas");
+    return std::make_shared<detector_impl>(code, points, num_rx, options);
+}
+
+std::vector<std::string> instruction_sets()
+{
+    std::vector<std::string> names;
+    for (const auto& kernels : simd::kernel_sets())
+        names.push_back(kernels.name);
+    return names;
+}
+
+} // namespace gr::stbc

@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+//
+// A leaf of the tree: for each group, try every value of some symbols and slice the rest.
+#if defined(STBC_LEAF_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef STBC_LEAF_INL_H
+#undef STBC_LEAF_INL_H
+#else
+#define STBC_LEAF_INL_H
+#endif
+
+#include "factors-inl.h"
+#include "slicer-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::stbc::simd::HWY_NAMESPACE {
+
+//! Groups that each have one tried symbol, in numbers that the compiler knows.
+template <unsigned Groups, unsigned Sliced>
+struct star_groups {
+    explicit star_groups(const row_part& /*part*/) {}
+
+    static bool fits(const row_part& part)
+    {
+        return part.groups.size() == Groups &&
+               std::all_of(part.groups.begin(), part.groups.end(), [](const auto& g) {
+                   return g.tried == 1 && g.sliced == Sliced;
+               });
+    }
+    static constexpr unsigned count() { return Groups; }
+    static constexpr unsigned rows() { return Groups * (Sliced + 1); }
+    constexpr row_group operator[](unsigned i) const
+    {
+        return { i * (Sliced + 1), Sliced, 1 };
+    }
+};
+
+class any_groups
+{
+public:
+    explicit any_groups(const row_part& part)
+        : d_groups(part.groups.data()), d_count(part.groups.size()), d_rows(part.inner)
+    {
+    }
+
+    unsigned count() const { return d_count; }
+    unsigned rows() const { return d_rows; }
+    row_group operator[](unsigned i) const { return d_groups[i]; }
+
+private:
+    const row_group* d_groups;
+    unsigned d_count;
+    unsigned d_rows;
+};
+
+//! One group at one leaf. A choice is a number that gives each tried symbol a level.
+template <class Slicer>
+struct leaf_group {
+    Slicer levels;
+    row_group rows;
+    const part_factors& factors;
+    const vec* centres;
+
+    HWY_INLINE unsigned choices() const { return 1U << levels.bits() * rows.tried; }
+
+    HWY_INLINE unsigned index(unsigned choice, unsigned tried_row) const
+    {
+        return levels.digit(choice, tried_row - rows.first_tried());
+    }
+
+    HWY_INLINE vec centre(unsigned choice, unsigned row, unsigned first_later) const
+    {
+        vec sum = centres[row];
+        for (unsigned later = first_later; later < rows.end(); later++)
+            sum = hn::NegMulAdd(
+                factors.at(later, row), levels.level(index(choice, later)), sum);
+        return sum;
+    }
+
+    HWY_INLINE vec sliced_centre(unsigned choice, unsigned row) const
+    {
+        return centre(choice, row, rows.first_tried());
+    }
+
+    //! The group's metric with the sliced symbols at their best, added to `sum`.
+    HWY_INLINE vec cost(unsigned choice, vec sum) const
+    {
+        for (unsigned i = 0; i < rows.tried; i++) {
+            const unsigned row = rows.first_tried() + i;
+            const vec miss =
+                centre(choice, row, row + 1) - levels.level(index(choice, row));
+            sum = hn::MulAdd(factors.pivots[row] * miss, miss, sum);
+        }
+        for (unsigned i = 0; i < rows.sliced; i++) {
+            const unsigned row = rows.first + i;
+            const vec miss = levels.miss(sliced_centre(choice, row));
+            sum = hn::MulAdd(factors.pivots[row] * miss, miss, sum);
+        }
+        return sum;
+    }
+
+    HWY_INLINE vec least_cost() const
+    {
+        vec least = all(infinity);
+        for (unsigned choice = 0; choice < choices(); choice++)
+            least = hn::Min(least, cost(choice, all(0)));
+        return least;
+    }
+
+    //! Writes the levels that reach least_cost().
+    HWY_INLINE void decide(vec* HWY_RESTRICT values) const
+    {
+        vec least = all(infinity);
+        vec best = all(0);
+        for (unsigned choice = 0; rows.tried > 0 && choice < choices(); choice++) {
+            const vec tried = cost(choice, all(0));
+            best = hn::IfThenElse(tried < least, all(static_cast<int>(choice)), best);
+            least = hn::Min(least, tried);
+        }
+        for (unsigned i = 0; i < rows.tried; i++) {
+            const vec rest = i + 1 < rows.tried
+                                 ? hn::Floor(best * all(1.0F / levels.count()))
+                                 : all(0);
+            values[rows.first_tried() + i] =
+                hn::NegMulAdd(rest, all(levels.count()), best) - all(levels.top());
+            best = rest;
+        }
+        for (unsigned i = 0; i < rows.sliced; i++) {
+            const unsigned row = rows.first + i;
+            vec sum = centres[row];
+            for (unsigned later = rows.first_tried(); later < rows.end(); later++)
+                sum = hn::NegMulAdd(factors.at(later, row), values[later], sum);
+            values[row] = levels.nearest(sum);
+        }
+    }
+};
+
+} // namespace gr::stbc::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+#include "registry.h"
+
+#include <gnuradio/stbc/detector.h>
+
+#include <pybind11/stl.h>
+
+#include <cmath>
+
+namespace py = pybind11;
+
+namespace gr::stbc::bindings {
+namespace {
+
+//! Y and H, checked against a detector.
+class received_arrays
+{
+public:
+    received_arrays(const detector& owner, complex_array samples, complex_array channel)
+        : d_samples(std::move(samples)), d_channel(std::move(channel)),
+          d_count(leading_size(d_samples)), d_slots(owner.get_code()->num_slots()),
+          d_tx(owner.get_code()->num_tx()), d_rx(owner.num_rx())
+    {
+        const auto last_two = [&](py::ssize_t rows) {
+            return std::to_string(rows) + ", " + std::to_string(d_rx) + ")";
+        };
+        if (!has_shape(d_samples, { d_count, d_slots, d_rx }))
+            throw py::value_error("Y has shape " + shape_text(d_samples) +
+                                  "; it must be (n, " + last_two(d_slots));
+        if (!has_shape(d_channel, { d_tx, d_rx }) &&
+            !has_shape(d_channel, { d_count, d_tx, d_rx }))
+            throw py::value_error("H has shape " + shape_text(d_channel) +
+                                  "; for Y of shape " + shape_text(d_samples) +
+                                  " it must be (" + last_two(d_tx) + " or (" +
+                                  std::to_string(d_count) + ", " + last_two(d_tx));
+    }
+
+    py::ssize_t count() const { return d_count; }
+
+    //! Calls detect(first, samples, channel) on piece after piece, without the GIL, and
+    //! looks for Ctrl-C between them.
+    template <class Detect>
+    void in_pieces(Detect detect) const
+    {
+        constexpr py::ssize_t piece = 1 << 16;
+        const bool fixed = d_channel.ndim() == 2;
+        const auto* y = d_samples.data();
+        const auto* h = d_channel.data();
+        for (py::ssize_t first = 0; first < d_count; first += piece) {
+            if (PyErr_CheckSignals() != 0)
+                throw py::error_already_set();
+            const py::gil_scoped_release unlocked;
+            detect(first,
+                   sample_view::packed(y + first * d_slots * d_rx,
+                                       std::min(piece, d_count - first)),
+                   fixed ? channel_view::fixed(h)
+                         : channel_view::per_codeword(h + first * d_tx * d_rx));
+        }
+    }
+
+private:
+    complex_array d_samples;
+    complex_array d_channel;
+    py::ssize_t d_count;
+    py::ssize_t d_slots;
+    py::ssize_t d_tx;
+    py::ssize_t d_rx;
+};
+
+//! Where the hard search puts what is asked of it, from codeword `first` on.
+template <class T, class Place>
+py::array_t<T> from_hard_search(detector& self,
+                                const received_arrays& in,
+                                std::optional<float> noise_var,
+                                std::optional<py::ssize_t> width,
+                                Place place)
+{
+    if (!noise_var && self.options().method == "mmse")
+        throw py::value_error("the method mmse needs noise_var");
+    py::array_t<T> out(width ? std::vector{ in.count(), *width }
+                             : std::vector{ in.count() });
+    T* data = out.mutable_data();
+    in.in_pieces([&](py::ssize_t first, const auto& samples, const auto& channel) {
+        std::uint8_t* indices = nullptr;
+        side_outputs side;
+        place(indices, side) = data + first * width.value_or(1);
+        self.decode(samples, channel, noise_var.value_or(1), indices, side);
+    });
+    return out;
+}
+
+py::array_t<std::uint8_t> decode_arrays(detector& self,
+                                        const complex_array& y,
+                                        const complex_array& h,
+                                        std::optional<float> noise_var)
+{
+    return from_hard_search<std::uint8_t>(
+        self, { self, y, h }, noise_var, self.get_code()->num_symbols(), [
+        ](auto& indices, auto&) -> auto& { return indices; });
+}
+
+py::array_t<std::complex<float>> equalise_arrays(detector& self,
+                                                 const complex_array& y,
+                                                 const complex_array& h,
+                                                 std::optional<float> noise_var)
+{
+    return from_hard_search<std::complex<float>>(
+        self, { self, y, h }, noise_var, self.get_code()->num_symbols(), [
+        ](auto&, auto& side) -> auto& { return side.equalised; });
+}
+
+py::array_t<std::uint32_t>
+nodes_of_arrays(detector& self, const complex_array& y, const complex_array& h)
+{
+    return from_hard_search<std::uint32_t>(
+        self, { self, y, h }, 1, std::nullopt, [](auto&, auto& side) -> auto& {
+            return side.nodes;
+        });
+}
+
+py::array_t<float> llrs_of_arrays(detector& self,
+                                  const complex_array& y,
+                                  const complex_array& h,
+                                  float noise_var)
+{
+    const received_arrays in(self, y, h);
+    const py::ssize_t width = self.get_code()->num_symbols() * self.bits_per_symbol();
+    py::array_t<float> out(std::vector{ in.count(), width });
+    float* data = out.mutable_data();
+    in.in_pieces([&](py::ssize_t first, const auto& samples, const auto& channel) {
+        self.llrs(samples, channel, noise_var, data + first * width);
+    });
+    return out;
+}
+
+//! Python's integers can be negative, and pybind11's refusal would not say why.
+template <class Unsigned>
+Unsigned count_argument(const char* name, std::int64_t value)
+{
+    if (value < 0 ||
+        static_cast<std::uint64_t>(value) > std::numeric_limits<Unsigned>::max())
+        throw py::value_error(
+            std::string(name) + " is " + std::to_string(value) +
+            (value < 0 ? "; it cannot be negative" : "; that is too many"));
+    return value;
+}
+
+detector::sptr make_detector(const code::sptr& code,
+                             const py::object& constellation,
+                             std::int64_t num_rx,
+                             const std::string& method,
+                             std::int64_t max_nodes,
+                             float llr_clip,
+                             std::int64_t threads,
+                             const std::string& instruction_set,
+                             bool paper_search)
+{
+    if (py::hasattr(constellation, "dimensionality") &&
+        constellation.attr("dimensionality")().cast<int>() != 1)
+        throw py::value_error("the constellation must have one complex dimension");
+    const auto points = complex_array::ensure(py::hasattr(constellation, "points")
+                                                  ? constellation.attr("points")()
+                                                  : constellation);
+    if (!points || points.ndim() != 1)
+        throw py::type_error(
+            "constellation must be a constellation, such as qam(16), or its points");
+    return detector::make(code,
+                          { points.data(), points.data() + points.size() },
+                          count_argument<unsigned>("num_rx", num_rx),
+                          { method,
+                            count_argument<std::uint64_t>("max_nodes", max_nodes),
+                            llr_clip,
+                            count_argument<unsigned>("threads", threads),
+                            instruction_set,
+                            paper_search });
+}
+
+//! Binds NAME() and set_NAME() for one option.
+template <class T>
+void bind_option(py::class_<detector, detector::sptr>& type,
+                 const char* name,
+                 T detector_options::*option)
+{
+    type.def(name, [option](const detector& self) { return self.options().*option; });
+    type.def((std::string("set_") + name).c_str(),
+             [option](detector& self, const T& value) {
+                 detector_options options = self.options();
+                 options.*option = value;
+                 self.set_options(options);
+             },
+             py::arg(name),
+             py::call_guard<py::gil_scoped_release>());
+}
+
+void bind_detector(py::module& m)
+{
+    py::class_<detector_stats>(
+        m, "detector_stats", "Totals since a detector was made or reset.")
+        .def_readonly("codewords", &detector_stats::codewords)
+        .def_readonly("nodes", &detector_stats::nodes, "Visited nodes.")
+        .def_readonly("budget_hits",
+                      &detector_stats::budget_hits,
+                      "Codewords whose search max_nodes cut short.")
+        .def_readonly("erasures", &detector_stats::erasures)
+        .def("__repr__", [](const detector_stats& self) {
+            return py::str("detector_stats(codewords={}, nodes={}, budget_hits={}, "
+                           "erasures={})")
+                .format(self.codewords, self.nodes, self.budget_hits, self.erasures);
+        });
+
+    const detector_options usual;
+    py::class_<detector, detector::sptr> type(
+        m, "detector", R"(Detects codewords in Y = X H + W.
+
+Y has shape (n, T, Nr). H is (Nt, Nr) for one channel throughout, or (n, Nt, Nr). A
+codeword whose samples or channel are not finite, or whose channel is zero, is an erasure:
+indices 0, or LLRs 0. So is every codeword when a noise variance is needed and is negative
+or not finite. Calls release the GIL.)");
+    type.def(py::init(&make_detector),
+             py::arg("code"),
+             py::arg("constellation"),
+             py::arg("num_rx"),
+             py::arg("method") = usual.method,
+             py::arg("max_nodes") = usual.max_nodes,
+             py::arg("llr_clip") = usual.llr_clip,
+             py::arg("threads") = usual.threads,
+             py::arg("instruction_set") = usual.instruction_set,
+             py::arg("paper_search") = usual.paper_search,
+             R"(constellation: a digital.constellation or its points; any square grid.
+method: "ml", "mmse" or "zf".
+max_nodes: nodes a codeword may visit before its best answer so far stands; 0 for no limit.
+llr_clip: holds LLRs inside +-llr_clip, which also shortens the search; 0 for exact.
+threads: 0 for one on each core. The output is the same for any number.
+instruction_set: one of instruction_sets(); empty for the best.
+paper_search: walk the tree as the paper does, for node counts that compare with it.)")
+        .def("decode",
+             &decode_arrays,
+             py::arg("Y"),
+             py::arg("H"),
+             py::arg("noise_var") = py::none(),
+             "Indices into the points, uint8 (n, K). Only mmse needs noise_var.")
+        .def("llrs",
+             &llrs_of_arrays,
+             py::arg("Y"),
+             py::arg("H"),
+             py::arg("noise_var"),
+             R"(Max-log LLRs, float32 (n, K log2 M), always finite.
+
+Positive means 1, and the most significant bit of an index comes first.)")
+        .def("equalise",
+             &equalise_arrays,
+             py::arg("Y"),
+             py::arg("H"),
+             py::arg("noise_var") = py::none(),
+             R"(The symbols before slicing, complex64 (n, K), for a constellation plot.
+
+With ML, the decisions on all other symbols are cancelled first.)")
+        .def("visited_nodes",
+             &nodes_of_arrays,
+             py::arg("Y"),
+             py::arg("H"),
+             "The nodes that decode() visits for each codeword, uint32 (n,).")
+        .def("get_code", &detector::get_code)
+        .def("num_rx", &detector::num_rx)
+        .def("bits_per_symbol", &detector::bits_per_symbol)
+        .def("stats", &detector::stats, "Totals since the detector was made or reset.")
+        .def("reset_stats", &detector::reset_stats);
+    bind_option(type, "method", &detector_options::method);
+    bind_option(type, "max_nodes", &detector_options::max_nodes);
+    bind_option(type, "llr_clip", &detector_options::llr_clip);
+    bind_option(type, "threads", &detector_options::threads);
+    bind_option(type, "instruction_set", &detector_options::instruction_set);
+
+    m.def("instruction_sets",
+          &instruction_sets,
+          "The instruction sets that the kernels can use on this machine, best first.");
+}
+
+const registration detector_registration(layer::core, bind_detector);
+
+} // namespace
+} // namespace gr::stbc::bindings
