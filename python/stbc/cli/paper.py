@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reproduce the paper: its four figures (bit error rate and average complexity, for rate
+3/2 and for rate 2, on 4x2 with QPSK) and its complexity table.
+
+DIR gets the figures, their points as CSV, and report.md, which sets the paper's claims
+beside the measurements. After Ctrl-C, the same command resumes.
+
+Examples:
+  gr_stbc paper -o figures
+  gr_stbc paper -o figures --codewords 2e5 --format pdf     # a quick, rough look
+"""
+
+import argparse
+import csv
+import textwrap
+from pathlib import Path
+from typing import Dict
+
+from ..code_report import NOTES
+from ..files import check_output, whole_file
+from ..paper.curves import RATE_2, RATE_3_2, Curves, paper_points, select
+from ..paper.report import Table, tables, worst_cases
+from ..simulation import plot_results, write_csv
+from ..simulation.checkpoint import Checkpoint
+from ..simulation.experiment import Experiment
+from ..simulation.plots import FORMATS
+from ..text_table import aligned, markdown
+from .code_arguments import count
+from .run_arguments import INTERRUPTED, add_run_settings, run_experiment
+
+_FIGURES = {
+    "fig1_rate3_2_ber": (RATE_3_2, "ber"),
+    "fig2_rate3_2_nodes": (RATE_3_2, "mean_nodes"),
+    "fig3_rate2_ber": (RATE_2, "ber"),
+    "fig4_rate2_nodes": (RATE_2, "mean_nodes"),
+}
+_OTHER_FILES = ("error_rates.csv", "nodes.csv", "complexity.csv", "report.md")
+_NOTE = textwrap.fill(NOTES["multiplexed_ostbc"], 90)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="DIR", help="made if missing")
+    add(
+        "--codewords",
+        type=count,
+        default=10**7,
+        metavar="N",
+        help="the most for a point; the other stops scale with it (default: 1e7)",
+    )
+    add("--format", choices=FORMATS, default="png", help="of the figures (default: png)")
+    add_run_settings(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    folder = args.output
+    points = paper_points(args.codewords, args.seed)
+    if folder.exists() and not folder.is_dir():
+        raise ValueError(f"cannot write into {folder}: it is not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in (*_OTHER_FILES, *(f"{stem}.{args.format}" for stem in _FIGURES)):
+        check_output(folder / name)
+    checkpoint = folder / "paper.checkpoint"
+    experiment = Experiment(points, Checkpoint(checkpoint))
+    if not run_experiment(experiment, checkpoint, args):
+        return INTERRUPTED
+
+    curves = Curves.of(points, experiment.results())
+    found = tables(curves)
+    _write_figures(curves, folder, args.format)
+    _write_tables(curves, found, folder, args.format)
+    experiment.drop_checkpoint()
+    for title, rows in found.items():
+        print(f"{title}\n{textwrap.indent(aligned(rows), '  ')}\n")
+    print(_NOTE)
+    return 0
+
+
+def _write_figures(curves: Curves, folder: Path, suffix: str) -> None:
+    for stem, (names, quantity) in _FIGURES.items():
+        results = curves.error_rates if quantity == "ber" else curves.nodes
+        plot_results(select(results, names), folder / f"{stem}.{suffix}", [quantity])
+
+
+def _write_tables(
+    curves: Curves, found: Dict[str, Table], folder: Path, suffix: str
+) -> None:
+    error_rates, nodes, complexity, report = (folder / name for name in _OTHER_FILES)
+    write_csv(curves.error_rates, error_rates)
+    write_csv(curves.nodes, nodes)
+    with whole_file(complexity) as temporary, open(temporary, "w", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(worst_cases())
+    sections = [
+        "# The paper's results, measured again",
+        *(f"## {title}\n\n{markdown(rows)}" for title, rows in found.items()),
+        _NOTE,
+        "## Figures",
+        *(f"![{stem}]({stem}.{suffix})" for stem in _FIGURES),
+    ]
+    with whole_file(report) as temporary:
+        temporary.write_text("\n\n".join(sections) + "\n")

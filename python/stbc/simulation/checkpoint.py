@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The counts so far, in a file from which a run resumes.
+
+    {"format": "gr-stbc ber checkpoint", "version": 1,
+     "points": {FINGERPRINT: {"counts": [six integers], "errors": target or null}}}
+
+The version changes whenever a seed would give other codewords than before.
+"""
+
+import json
+import os
+from typing import Any, Dict, Iterable
+
+from ..files import PathLike, check_output, whole_file
+from ..json_text import read_json
+from .points import UNIT_CODEWORDS, Counts, Point
+from .tally import Tally
+
+FORMAT = "gr-stbc ber checkpoint"
+VERSION = 1
+
+
+class Checkpoint:
+    """Points of other runs in the same file are kept as they are."""
+
+    def __init__(self, path: PathLike) -> None:
+        check_output(path)
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise ValueError(f"the checkpoint {path} must be an ordinary file")
+        self.path = path
+        self._points = _read(path) if os.path.exists(path) else {}
+
+    def counts_of(self, point: Point) -> Counts:
+        """What is stored, unless it goes past where this point would stop."""
+        entry = self._points.get(point.setup.fingerprint())
+        if entry is None:
+            return Counts()
+        counts = Counts(*entry["counts"])
+        if counts.codewords > point.codewords:
+            return Counts()
+        if point.errors is None or counts.codeword_errors < point.errors:
+            return counts
+        whole = (
+            counts.codewords % UNIT_CODEWORDS == 0 or counts.codewords == point.codewords
+        )
+        return counts if whole and point.errors == entry["errors"] else Counts()
+
+    def save(self, tallies: Iterable[Tally]) -> None:
+        for tally in tallies:
+            key, counts = tally.point.setup.fingerprint(), tally.counts
+            stored = Counts(*self._points[key]["counts"] if key in self._points else ())
+            if counts.codewords > stored.codewords:
+                self._points[key] = {"counts": counts, "errors": tally.point.errors}
+        self._write()
+
+    def forget(self, tallies: Iterable[Tally]) -> None:
+        """Drops what these have covered, and the file with its last point."""
+        for tally in tallies:
+            key = tally.point.setup.fingerprint()
+            if key in self._points:
+                if (
+                    Counts(*self._points[key]["counts"]).codewords
+                    <= tally.counts.codewords
+                ):
+                    del self._points[key]
+        self._write()
+
+    def _write(self) -> None:
+        if not self._points:
+            if os.path.exists(self.path):
+                os.unlink(self.path)
+            return
+        document = {"format": FORMAT, "version": VERSION, "points": self._points}
+        with whole_file(self.path) as temporary:
+            temporary.write_text(json.dumps(document) + "\n")
+
+
+def _read(path: PathLike) -> Dict[str, Any]:
+    advice = "move it away, or name another checkpoint"
+    try:
+        document = read_json(path)
+    except ValueError as error:
+        raise ValueError(f"{error}; {advice}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise ValueError(f"{path} is not a checkpoint; {advice}")
+    if document.get("version") != VERSION:
+        raise ValueError(f"{path} is not a checkpoint of version {VERSION}; {advice}")
+    points = document.get("points")
+    if not isinstance(points, dict) or not all(map(_is_sound, points.values())):
+        raise ValueError(f"the checkpoint {path} is damaged; {advice}")
+    return points
+
+
+def _is_sound(entry: Any) -> bool:
+    if not isinstance(entry, dict) or "errors" not in entry:
+        return False
+    values = entry.get("counts")
+    if not isinstance(values, list) or len(values) != len(Counts._fields):
+        return False
+    if not all(type(value) is int and 0 <= value < 2**96 for value in values):
+        return False
+    counts = Counts(*values)
+    return counts.codeword_errors <= min(counts.codewords, counts.bit_errors) and (
+        counts.bit_errors**2 <= counts.codeword_errors * counts.squared_bit_errors
+    )

@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where pieces run: on this machine's cores, or on a Dask cluster."""
+
+import contextlib
+import os
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from typing import Any, Callable, ContextManager, Iterator, NamedTuple, Optional
+
+MAX_WORKERS = 1024
+CONNECT_SECONDS = 10
+
+
+class Workers(NamedTuple):
+    executor: Executor
+    #: How many pieces can run at once. A cluster's workers come and go.
+    count: Callable[[], int]
+    #: Long enough to hide the cost of handing a piece out, and short enough for Ctrl-C.
+    piece_seconds: float
+
+
+def open_workers(
+    count: Optional[int], scheduler: Optional[str]
+) -> ContextManager[Workers]:
+    if scheduler is not None:
+        if count is not None:
+            raise ValueError(
+                "give workers or a scheduler, not both: a cluster has its own"
+            )
+        return _cluster(scheduler)
+    if count is not None and not 1 <= count <= MAX_WORKERS:
+        raise ValueError(f"workers must be from 1 to {MAX_WORKERS}, not {count}")
+    return _threads(count or len(os.sched_getaffinity(0)))
+
+
+@contextlib.contextmanager
+def _threads(count: int) -> Iterator[Workers]:
+    """Threads suffice: a piece runs in C++, without the GIL."""
+    executor = ThreadPoolExecutor(count)
+    try:
+        yield Workers(executor, lambda: count, 0.2)
+    finally:
+        executor.shutdown(wait=False, cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[Workers]:
+    """Dask runs a piece again elsewhere when its worker dies."""
+    try:
+        import distributed
+    except ImportError:
+        raise ValueError("a scheduler needs Dask: install python3-distributed") from None
+    try:
+        client = distributed.Client(
+            address, timeout=CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError) as error:
+        raise OSError(f"no Dask scheduler answers at {address}: {error}") from None
+
+    def count() -> int:
+        workers: Any = client.scheduler_info().get("workers", {})
+        return sum(worker["nthreads"] for worker in workers.values())
+
+    try:
+        yield Workers(client.get_executor(pure=False), count, 1.0)
+    except (ImportError, distributed.KilledWorker) as error:
+        raise OSError(
+            f"the workers at {address} cannot run the simulation; each needs this "
+            f"version of gr-stbc on its Python's path: {error}"
+        ) from None
+    except Exception as error:
+        if client.status == "running" and not isinstance(error, CancelledError):
+            raise
+        raise OSError(f"lost the Dask scheduler at {address}") from None
+    finally:
+        client.close()
