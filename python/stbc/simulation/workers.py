@@ -26,6 +26,8 @@ def open_workers(
             raise ValueError(
                 "give workers or a scheduler, not both: a cluster has its own"
             )
+        if not scheduler.strip():
+            raise ValueError("the scheduler's address is empty")
         return _cluster(scheduler)
     if count is not None and not 1 <= count <= MAX_WORKERS:
         raise ValueError(f"workers must be from 1 to {MAX_WORKERS}, not {count}")
