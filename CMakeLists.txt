@@ -24,6 +24,8 @@ if(NOT STBC_CORE_ONLY)
     add_subdirectory(lib)
     add_subdirectory(python/stbc)
     add_subdirectory(apps)
+    include(StbcInstall)
+    include(StbcPackage)
 endif()
 
 if(STBC_TESTS OR STBC_BENCHMARKS)

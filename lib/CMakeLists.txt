@@ -11,6 +11,7 @@ target_include_directories(
                          $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-stbc PUBLIC ${gnuradio_libraries}
                                     PRIVATE $<BUILD_INTERFACE:stbc-core>)
+target_compile_features(gnuradio-stbc PUBLIC cxx_std_17)
 set_target_properties(gnuradio-stbc PROPERTIES VERSION ${PROJECT_VERSION}
                                                SOVERSION ${PROJECT_VERSION_MAJOR})
 

@@ -1,5 +1,7 @@
 # Every folder here with a CMakeLists.txt adds its own targets.
 
+add_custom_target(cpp_tests)
+
 # stbc_add_test(<name> <library>...): one GoogleTest program from the current folder.
 function(stbc_add_test name)
     stbc_sources(sources ${CMAKE_CURRENT_SOURCE_DIR})
@@ -8,6 +10,7 @@ function(stbc_add_test name)
                                                ${PROJECT_SOURCE_DIR}/tests)
     target_link_libraries(${name} PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
     target_compile_options(${name} PRIVATE -O1)
+    add_dependencies(cpp_tests ${name})
     add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 

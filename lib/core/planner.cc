@@ -149,6 +149,7 @@ public:
 private:
     // Fewer metrics come first; then more symbols in the tree, where their values
     // are pruned; then stronger ones there. None of these depends on the numbering.
+    // A tie goes to the later offer, which searches the later symbols, as the paper does.
     using rank = std::tuple<double, int, double>;
 
     void offer_all(const std::vector<unsigned>& symbols, std::size_t next, vertex_set set)
@@ -194,7 +195,9 @@ private:
                                                                           levels),
                             -static_cast<int>(searched.count()),
                             -d_graph.power(searched) };
-        if (offered < d_rank) {
+        rank to_beat = d_rank;
+        std::get<2>(to_beat) *= 1 - 1e-6;
+        if (offered < to_beat) {
             d_rank = offered;
             d_best = std::move(part);
         }

@@ -101,6 +101,7 @@ codes) and phase (radians between two layers) default to the paper's values.)")
              &encode_array,
              py::arg("symbols"),
              "Turns symbols of shape (n, K) into complex64 codewords, (n, T, Nt).")
+        .def("__str__", &code::name)
         .def("__repr__",
              [](const code& self) {
                  return py::str("<stbc.code {!r}: {} symbols, {} slots, {} antennas>")

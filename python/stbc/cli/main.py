@@ -3,6 +3,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import re
 import signal
@@ -26,6 +27,8 @@ WRONG_CALL = 2
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
     """Run the command and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser(words[0] if words else None).parse_args(words)
     try:

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/transmission.h"
+
+#include <functional>
+
+namespace gr::stbc::support {
+
+//! A code, QAM order and SNR, on two receive antennas.
+struct operating_point {
+    std::string code_name;
+    unsigned qam_order;
+    int snr_db;
+    float llr_clip;
+
+    std::string name() const;
+};
+
+//! Inputs that every decoder is timed on, and each decoder's pass over them.
+class workload
+{
+public:
+    using pass = std::function<void()>;
+
+    static constexpr std::size_t usual_count = 32768;
+    static constexpr std::size_t long_hold = 256;
+
+    //! Made once, and kept. \param hold codewords that share a channel
+    static const workload& of(const operating_point& point,
+                              std::size_t hold,
+                              bool disguise = false,
+                              std::size_t count = usual_count);
+
+    // The hard passes are run once first, and throw unless they reach the ML metric.
+    pass hard(const detector_options& options) const;
+    pass soft(const detector_options& options) const;
+    pass scalar() const;
+    //! \param radius the first, in standard deviations of the noise
+    pass itpp(double radius) const;
+
+private:
+    workload(transmission inputs, std::size_t hold);
+
+    template <class Call>
+    void for_each_call(Call call) const;
+    void require_ml(const std::vector<std::uint8_t>& indices, const char* decoder) const;
+
+    transmission d_in;
+    std::size_t d_hold;
+    mutable std::vector<std::uint8_t> d_ml;
+};
+
+} // namespace gr::stbc::support

@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fixtures for tests of an installed copy."""
+
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def build_tree():
+    """The build under test, as scripts/in-build names it."""
+    return Path(os.environ["STBC_BUILD"])
+
+
+@pytest.fixture(scope="session")
+def install_to(build_tree):
+    """Installs under a prefix, and returns the list of files. The build keeps its own."""
+
+    def install(prefix):
+        subprocess.run(
+            ["cmake", "--install", build_tree, "--prefix", prefix]
+            + ["--component", "Unspecified"],
+            check=True,
+            stdout=subprocess.DEVNULL,
+        )
+        return [path for path in prefix.rglob("*") if not path.is_dir()]
+
+    return install
+
+
+@pytest.fixture(scope="session")
+def installed(install_to, tmp_path_factory):
+    """A prefix that holds an installed copy."""
+    prefix = tmp_path_factory.mktemp("prefix")
+    install_to(prefix)
+    return prefix
+
+
+@pytest.fixture(scope="session")
+def plain_env(tmp_path_factory):
+    """The environment of a new user, which knows nothing of the build."""
+    env = dict(os.environ, HOME=str(tmp_path_factory.mktemp("home")))
+    for name in ("PYTHONPATH", "GRC_BLOCKS_PATH", "LD_LIBRARY_PATH"):
+        env.pop(name, None)
+    own = os.path.dirname(shutil.which("gr_stbc"))
+    env["PATH"] = ":".join(p for p in env["PATH"].split(":") if p != own)
+    return env
+
+
+@pytest.fixture(scope="session")
+def installed_env(installed, plain_env):
+    """That environment after the line that the manual gives for a private prefix."""
+    shell = subprocess.run(
+        ["sh", "-c", 'eval "$("$0" doctor --env)" && env -0', installed / "bin/gr_stbc"],
+        env=plain_env,
+        check=True,
+        capture_output=True,
+        text=True,
+    )
+    return dict(line.split("=", 1) for line in shell.stdout.split("\0") if line)
