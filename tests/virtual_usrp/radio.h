@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air.h"
+#include "device_clock.h"
+#include "options.h"
+
+#include <uhd/stream.hpp>
+#include <uhd/types/time_spec.hpp>
+
+#include <array>
+#include <condition_variable>
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+namespace virtual_usrp {
+
+enum direction { tx, rx };
+
+//! A setting that a timed command may change in the future.
+struct timed_value {
+    double before = 0;
+    double after = 0;
+    ticks from = 0;
+
+    double at(ticks time) const { return time < from ? before : after; }
+};
+
+struct front_end {
+    double gain_db = 0;
+    timed_value lo;
+    wall_clock::time_point locks_at;
+};
+
+struct converter {
+    ticks decimation = 0;
+    timed_value shift;
+};
+
+//! The front ends and converters of one board, in one direction.
+struct board_side {
+    std::vector<front_end> front_ends;
+    std::vector<converter> converters;
+    std::vector<std::size_t> subdevs; //!< the front end of each converter in use
+};
+
+struct board {
+    ticks time_offset = 0; //!< the board's time less the device clock
+    bool external_clock = false;
+    bool external_pps = false;
+    wall_clock::time_point locks_at;
+    std::optional<ticks> command_time;
+    //! The PPS edge at which the board's time will be set, and to what.
+    std::optional<std::pair<ticks, ticks>> time_at_pps;
+    std::array<board_side, 2> sides;
+};
+
+//! What a channel number of a streamer stands for.
+struct channel {
+    board* owner;
+    front_end* rf;
+    converter* dsp;
+    std::size_t antenna;
+    direction way;
+
+    double freq_at(ticks time) const
+    {
+        return rf->lo.at(time) + (way == tx ? 1 : -1) * dsp->shift.at(time);
+    }
+};
+
+//! The state that the property tree and the streamers share. Hold the mutex to use it.
+class radio
+{
+public:
+    explicit radio(const uhd::device_addr_t& args);
+
+    const options config;
+    const air medium;
+    const std::uint64_t id;
+    std::mutex mutex;
+    device_clock clock;
+    std::vector<board> boards;
+    //! The channels of the open streamer in each direction.
+    std::array<std::size_t, 2> streaming{};
+
+    //! The clock as the host reads it. From then on it waits for an open transmitter.
+    ticks read_clock();
+    ticks last_reading() const { return d_last_reading; }
+
+    //! The board's latest PPS edge, if it gets any.
+    std::optional<ticks> last_pps(const board& which);
+    uhd::time_spec_t time_on(board& which, ticks time);
+    ticks ticks_of(board& which, const uhd::time_spec_t& time);
+
+    //! \throws uhd::exception for a set of channels that a real device refuses
+    std::vector<channel> open_streamer(direction way, const uhd::stream_args_t& args);
+    //! Whether the boards of these channels share a reference and a time.
+    bool aligned(const std::vector<channel>& channels);
+    double carrier_of(const channel& which, ticks time) const;
+
+    void report(const uhd::async_metadata_t& event);
+    //! Takes the mutex itself.
+    bool next_report(uhd::async_metadata_t& event, double timeout);
+
+private:
+    ticks offset_of(board& which);
+    channel route(direction way, std::size_t number);
+
+    ticks d_last_reading = 0;
+    std::deque<uhd::async_metadata_t> d_reports;
+    std::condition_variable d_reported;
+};
+
+//! Injected underflows and overflows strike this many samples into their burst.
+constexpr std::int64_t fault_position = 1500;
+
+//! The value after a 16-bit converter.
+inline sample quantised(sample value)
+{
+    const auto part = [](float x) {
+        return std::nearbyint(std::clamp(x, -1.0F, 1.0F) * 32767) / 32767;
+    };
+    return { part(value.real()), part(value.imag()) };
+}
+
+inline float amplitude_of(double db) { return static_cast<float>(std::pow(10, db / 20)); }
+
+uhd::tx_streamer::sptr make_tx_streamer(const std::shared_ptr<radio>& device,
+                                        const uhd::stream_args_t& args);
+uhd::rx_streamer::sptr make_rx_streamer(const std::shared_ptr<radio>& device,
+                                        const uhd::stream_args_t& args);
+
+} // namespace virtual_usrp
