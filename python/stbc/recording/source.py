@@ -50,6 +50,7 @@ class RecordingSource(gr.sync_block):
     def _tag_time(self, index: int) -> None:
         seconds, rest = divmod(index, self._samp_rate)
         time = pmt.make_tuple(
-            pmt.from_uint64(int(seconds) % 2**64), pmt.from_double(rest / self._samp_rate)
+            pmt.from_uint64(int(seconds) % 2**64),
+            pmt.from_double(rest / self._samp_rate),
         )
         self.add_item_tag(0, self.nitems_written(0), pmt.intern("rx_time"), time)

@@ -77,9 +77,10 @@ class file_sender(PieceSource):
         if repeat < 0:
             raise ValueError(f"repeat is {repeat}; use 1 or more, or 0 for ever")
         super().__init__(OutgoingFile.open(path, piece_size), length_tag)
-        self.send(_carousel(self.file.manifest.num_pieces, repeat))
+        self.send(carousel(self.file.manifest.num_pieces, repeat))
 
 
-def _carousel(num_pieces: int, repeat: int) -> Iterator[int]:
+def carousel(num_pieces: int, repeat: int) -> Iterator[int]:
+    """Every piece's number, `repeat` times over, or for ever if that is 0."""
     for _ in range(repeat) if repeat else itertools.count():
         yield from range(num_pieces)

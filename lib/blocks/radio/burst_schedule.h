@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "device_time.h"
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <utility>
+
+namespace gr::stbc::radio {
+
+//! Reads a device's clock, as whole seconds and a fraction.
+using clock_reader = std::function<std::pair<std::int64_t, double>()>;
+
+//! Gives each burst a time that it can still reach, after the burst before it.
+class burst_schedule
+{
+public:
+    //! \param lead_time the seconds that a burst may need to get to the device
+    //! \param padding the zeros that a burst starts with, and the samples between bursts
+    burst_schedule(clock_reader clock,
+                   double samp_rate,
+                   double lead_time,
+                   std::size_t padding);
+
+    //! Forgets every burst, as when the flowgraph starts.
+    void reset() { d_reading.reset(); }
+
+    //! The first free start for a burst whose signal must not begin before \p wanted.
+    device_time place(std::size_t length, device_time wanted);
+
+    //! When the last burst ends.
+    device_time end() const { return d_end; }
+    //! The seconds until then; it does not ask the device.
+    double remaining() const;
+
+private:
+    using host_clock = std::chrono::steady_clock;
+
+    void read_clock();
+    device_time now() const;
+
+    const clock_reader d_clock;
+    const double d_samp_rate;
+    const double d_lead_time;
+    const std::size_t d_padding;
+    std::optional<device_time> d_reading;
+    host_clock::time_point d_read_at;
+    device_time d_end = 0;
+};
+
+} // namespace gr::stbc::radio

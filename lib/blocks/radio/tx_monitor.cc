@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "tx_monitor.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <algorithm>
+
+namespace gr::stbc::radio {
+
+tx_monitor::tx_monitor()
+    : block("tx_monitor", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0))
+{
+    message_port_register_in(d_port);
+    set_msg_handler(d_port, [this](const pmt::pmt_t& message) { count(message); });
+}
+
+tx_faults tx_monitor::faults()
+{
+    // Reports on the last bursts come after this block's thread has ended.
+    while (const pmt::pmt_t message = delete_head_nowait(d_port))
+        count(message);
+
+    const std::lock_guard lock(d_mutex);
+    tx_faults worst;
+    for (const auto& [channel, seen] : d_channels) {
+        worst.late_bursts = std::max(worst.late_bursts, seen.late_bursts);
+        worst.underflows = std::max(worst.underflows, seen.underflows);
+        worst.sequence_errors = std::max(worst.sequence_errors, seen.sequence_errors);
+    }
+    return worst;
+}
+
+void tx_monitor::count(const pmt::pmt_t& message)
+{
+    const auto field = [&](const char* key) {
+        return pmt::dict_ref(pmt::cdr(message), pmt::intern(key), pmt::PMT_NIL);
+    };
+    const pmt::pmt_t events = field("event_code");
+    const auto has = [&](const char* event) {
+        return pmt::list_has(events, pmt::intern(event));
+    };
+
+    const std::lock_guard lock(d_mutex);
+    tx_faults& seen = d_channels[pmt::to_uint64(field("channel"))];
+    seen.late_bursts += has("time_error");
+    seen.underflows += has("underflow") || has("underflow_in_packet");
+    seen.sequence_errors += has("seq_error") || has("seq_error_in_burst");
+}
+
+} // namespace gr::stbc::radio

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "registry.h"
+
+#include "blocks/radio/burst_timer.h"
+#include "blocks/radio/rx_monitor.h"
+#include "blocks/radio/tx_monitor.h"
+
+#include <pybind11/functional.h>
+#include <pybind11/stl.h>
+
+namespace gr::stbc::bindings {
+namespace {
+
+template <class Block, class Base = gr::block>
+using radio_block =
+    pybind11::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>>;
+
+void bind_radio(pybind11::module& parent)
+{
+    namespace py = pybind11;
+    using namespace py::literals;
+    using namespace radio;
+    auto m = parent.def_submodule("_radio", "The insides of usrp_tx and usrp_rx.");
+
+    radio_block<burst_timer>(m, "burst_timer")
+        .def(py::init(&gnuradio::make_block_sptr<burst_timer,
+                                                 unsigned,
+                                                 double,
+                                                 clock_reader,
+                                                 double,
+                                                 long,
+                                                 double,
+                                                 const std::string&>),
+             "num_channels"_a,
+             "samp_rate"_a,
+             "clock"_a,
+             "backoff_db"_a,
+             "padding"_a,
+             "lead_time"_a,
+             "length_tag"_a)
+        .def("end_time", &burst_timer::end_time)
+        .def("counts", [](const burst_timer& self) {
+            return py::dict("bursts"_a = self.bursts(),
+                            "scaled_down"_a = self.scaled_down(),
+                            "dropped"_a = self.dropped(),
+                            "untagged_samples"_a = self.untagged_samples());
+        });
+
+    radio_block<tx_monitor>(m, "tx_monitor")
+        .def(py::init(&gnuradio::make_block_sptr<tx_monitor>))
+        .def("counts", [](tx_monitor& self) {
+            const tx_faults faults = self.faults();
+            return py::dict("late_bursts"_a = faults.late_bursts,
+                            "underflows"_a = faults.underflows,
+                            "sequence_errors"_a = faults.sequence_errors);
+        });
+
+    radio_block<rx_monitor, gr::sync_block>(m, "rx_monitor")
+        .def(py::init(&gnuradio::make_block_sptr<rx_monitor, unsigned, double>))
+        .def("counts", [](const rx_monitor& self) {
+            const rx_levels levels = self.levels();
+            return py::dict("samples"_a = levels.samples,
+                            "overflows"_a = levels.overflows,
+                            "lost_samples"_a = levels.lost_samples,
+                            "time"_a = levels.time,
+                            "clipped"_a = levels.clipped,
+                            "energy"_a = levels.energy);
+        });
+}
+
+const registration radio_registration(layer::blocks, bind_radio);
+
+} // namespace
+} // namespace gr::stbc::bindings

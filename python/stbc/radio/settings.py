@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the steps of a radio's set-up share."""
+
+import contextlib
+import math
+import time
+from typing import Any, Callable, Iterator, List, Sequence, Union
+
+import numpy as np
+
+Numbers = Union[float, Sequence[float]]
+Names = Union[str, Sequence[str]]
+
+LOCK_TIMEOUT = 3.0
+
+
+class RadioError(ValueError):
+    """The radio cannot be set up as asked."""
+
+
+def one_for_each(name: str, given: Any, count: int, unit: str) -> List[Any]:
+    """`count` values, from that many or from one for all. None where none is given."""
+    values = list(given) if np.ndim(given) else [given]
+    if len(values) > 1 and len(values) != count:
+        raise RadioError(
+            f"{name} has {len(values)} values; give one, or one for each {unit} ({count})"
+        )
+    values = [None if value == "" else value for value in values or [None]]
+    return values * (count // len(values))
+
+
+def check_choice(what: str, value: str, allowed: Sequence[str]) -> None:
+    if value not in allowed:
+        raise RadioError(f"{what} {value!r} is unknown; it has {', '.join(allowed)}")
+
+
+def check_finite(name: str, value: Any) -> None:
+    if not isinstance(value, (int, float, np.number)) or not math.isfinite(value):
+        raise RadioError(f"{name} is {value!r}; it must be a finite number")
+
+
+def locks(read_sensor: Callable[[], Any]) -> bool:
+    """Wait for a sensor to show a lock, for LOCK_TIMEOUT at most."""
+    deadline = time.monotonic() + LOCK_TIMEOUT
+    while True:
+        expired = time.monotonic() > deadline
+        if read_sensor().to_bool():
+            return True
+        if expired:
+            return False
+        time.sleep(0.02)
+
+
+@contextlib.contextmanager
+def uhd_errors(action: str) -> Iterator[None]:
+    """Turn UHD's exceptions, which all reach Python as RuntimeError, into RadioError."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise RadioError(f"cannot {action}: {' '.join(str(error).split())}") from None

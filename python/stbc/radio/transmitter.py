@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The USRP transmitter block."""
+
+from typing import NamedTuple, Sequence, Tuple
+
+from gnuradio import gr, uhd
+
+from ..stbc_python import _radio
+from .bursts import BACKOFF_DB, LEAD_TIME, PADDING, burst_timer
+from .channels import Channels
+from .settings import Names, Numbers
+
+
+class TxStats(NamedTuple):
+    """What a transmitter has counted since it was made."""
+
+    bursts: int  #: given to the device
+    scaled_down: int  #: of those, sent weaker because a peak would have clipped
+    dropped: int  #: bursts that were cut short, too long or not finite
+    untagged_samples: int  #: outside any burst, dropped
+    late_bursts: int  #: reached the device after their time, and were not sent
+    underflows: int  #: the device ran out of samples inside a burst
+    sequence_errors: int  #: packets were lost between the host and the device
+
+
+class usrp_tx(gr.hier_block2):
+    """Sends tagged bursts from several antennas of a USRP, in step.
+
+    The inputs are bursts of total power 1 with a length tag on input 0, as ofdm_tx gives
+    them. Each is scaled, padded and given a time from the device's clock once all of it
+    has come, so a late producer makes a later burst. A tx_time tag on a burst is kept if
+    it can still be met. A setup that the radio cannot follow raises ValueError.
+
+    Args:
+        args: UHD's device arguments, such as "addr=192.168.10.2"
+        freq: the centre frequency in Hz
+        num_tx: inputs, one for each antenna
+        samp_rate: in Hz; refused unless the device has exactly this rate
+        gain: in dB, for all channels or a list for each; the lowest if empty
+        channels: the device's channel for each input; 0, 1, ... if empty
+        subdev: a subdevice specification, for all boards or a list for each
+        antenna: the port's name, for all channels or a list for each
+        lo_offset: Hz by which the LO is moved away from freq
+        clock_source: for all boards or a list for each; if empty, "external" on several
+            boards, and otherwise left alone
+        time_source: likewise. When there is one, the time is set to 0 on a PPS edge.
+        backoff_db: how far the mean power of a channel is under full scale. A burst that
+            would still clip is scaled down further.
+        padding: zeros before and after each burst, and samples between two bursts
+        lead_time: seconds that a burst may take to reach the device, up to 1
+        length_tag: the key of the length tag
+    """
+
+    def __init__(
+        self,
+        args: str,
+        freq: float,
+        num_tx: int = 4,
+        samp_rate: float = 12.5e6,
+        gain: Numbers = (),
+        channels: Sequence[int] = (),
+        subdev: Names = "",
+        antenna: Names = "",
+        lo_offset: float = 0,
+        clock_source: Names = "",
+        time_source: Names = "",
+        backoff_db: float = BACKOFF_DB,
+        padding: int = PADDING,
+        lead_time: float = LEAD_TIME,
+        length_tag: str = "packet_len",
+    ) -> None:
+        radio = Channels(
+            "transmit",
+            lambda stream: uhd.usrp_sink(args, stream, length_tag),
+            args,
+            num_tx,
+            channels,
+            subdev,
+        )
+        radio.set_up(freq, samp_rate, gain, antenna, lo_offset, clock_source, time_source)
+        inputs = gr.io_signature(num_tx, num_tx, gr.sizeof_gr_complex)
+        super().__init__("usrp_tx", inputs, gr.io_signature(0, 0, 0))
+        self._radio = radio
+        self.usrp = sink = radio.usrp  #: the uhd.usrp_sink, for any other setting
+
+        def clock() -> Tuple[int, float]:
+            now = sink.get_time_now()
+            return now.get_full_secs(), now.get_frac_secs()
+
+        self._timer = burst_timer(
+            num_tx, radio.samp_rate, clock, backoff_db, padding, lead_time, length_tag
+        )
+        self._monitor = _radio.tx_monitor()
+        for channel in range(num_tx):
+            self.connect((self, channel), (self._timer, channel), (sink, channel))
+        self.msg_connect(sink, "async_msgs", self._monitor, "async_msgs")
+
+    def set_freq(self, freq: float) -> None:
+        """Retune all channels at one instant, and wait for the lock."""
+        self._radio.set_freq(freq)
+
+    def set_gain(self, gain: Numbers) -> None:
+        self._radio.set_gain(gain)
+
+    def end_time(self) -> float:
+        """The device time at which the last burst so far ends."""
+        return float(self._timer.end_time())
+
+    def stats(self) -> TxStats:
+        return TxStats(**self._timer.counts(), **self._monitor.counts())
