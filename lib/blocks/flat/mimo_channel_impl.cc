@@ -94,10 +94,6 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         const std::size_t available = fewest(ninput_items, num_tx());
-        // A flowgraph that has run dry can be given a new source.
-        if (d_model.finished() && d_model.ready() == 0 && available > 0)
-            restart();
-
         // Taking no more than can leave makes a setter act on the next samples in.
         const std::size_t wanted = std::max<std::ptrdiff_t>(
             0, noutput_items - static_cast<std::ptrdiff_t>(d_model.ready()));
@@ -122,11 +118,6 @@ private:
     void begin_stream() override
     {
         const std::lock_guard lock(d_mutex);
-        restart();
-    }
-
-    void restart()
-    {
         d_model.restart();
         d_next_csi = 0;
     }

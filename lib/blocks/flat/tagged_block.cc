@@ -29,11 +29,8 @@ tagged_block::tagged_block(const std::string& length_key)
 
 bool tagged_block::start()
 {
-    if (d_buffers.lock() != detail()) {
-        d_buffers = detail();
-        d_packet_left = 0;
-        begin_stream();
-    }
+    d_packet_left = 0;
+    begin_stream();
     return true;
 }
 

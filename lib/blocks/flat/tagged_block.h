@@ -25,7 +25,8 @@ public:
 protected:
     explicit tagged_block(const std::string& length_key);
 
-    //! The flowgraph starts with empty buffers. After lock() and unlock() it does not.
+    //! The flowgraph starts, or is unlocked. Either way GNU Radio has emptied every
+    //! buffer, so blocks that all begin afresh are in step again.
     virtual void begin_stream() = 0;
     //! A usable length tag is on the next item. Called before that item's other tags.
     virtual void begin_packet(std::uint64_t length) = 0;
@@ -75,7 +76,6 @@ private:
     void take_length_tags();
 
     pmt::pmt_t d_length_key; // null for none
-    std::weak_ptr<gr::block_detail> d_buffers;
     std::uint64_t d_packet_left = 0;
 
     std::vector<gr::tag_t> d_tags;
