@@ -12,6 +12,7 @@ _MODULE_OF = {
     "code_from_file": "code_file",
     "file_receiver": "transfer",
     "file_sender": "transfer",
+    "link_monitor": "monitor",
     "load_code": "code_file",
     "usrp_rx": "radio",
     "usrp_tx": "radio",

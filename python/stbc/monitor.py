@@ -1,0 +1,109 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that turns a receiver's packets into readings for plots."""
+
+import collections
+import time
+from typing import Any, Deque, List, NamedTuple
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+SEQUENCE_MODULUS = 4096
+MAX_PACKETS = 100_000  # in one window
+
+
+class Packet(NamedTuple):
+    time: float
+    lost_before: int
+    readings: np.ndarray  # SNR in dB, frequency offset, then linear powers
+
+
+class PacketWindow:
+    """What the packets of the last `seconds` say about a link."""
+
+    def __init__(self, pairs: int, seconds: float) -> None:
+        self._pairs, self._seconds = pairs, seconds
+        self._packets: Deque[Packet] = collections.deque(maxlen=MAX_PACKETS)
+        self._sequence = -1
+
+    def add(self, now: float, sequence: int, snr_db: float, freq_offset: float,
+            channel_power: Any) -> None:
+        readings = np.full(2 + self._pairs, np.nan)
+        known = [snr_db, freq_offset, *channel_power[:self._pairs]]
+        readings[:len(known)] = known
+        step = (sequence - self._sequence) % SEQUENCE_MODULUS
+        # A step back is a transmitter that has started again.
+        follows = self._sequence >= 0 and 0 < step < SEQUENCE_MODULUS // 2
+        self._packets.append(Packet(now, step - 1 if follows else 0, readings))
+        self._sequence = sequence
+
+    def summary(self, now: float) -> List[float]:
+        """Packet loss in percent, SNR in dB, frequency offset, and the powers in dB."""
+        while self._packets and self._packets[0].time < now - self._seconds:
+            self._packets.popleft()
+        if not self._packets:
+            return [100.0] + [np.nan] * (2 + self._pairs)
+        lost = sum(packet.lost_before for packet in self._packets)
+        means = np.mean([packet.readings for packet in self._packets], axis=0)
+        powers_db = 10 * np.log10(np.maximum(means[2:], 1e-30))
+        return [100 * lost / (lost + len(self._packets)), *means[:2], *powers_db]
+
+
+class link_monitor(gr.sync_block):
+    """Turns the PDUs of ofdm_rx, on the message port "pdus", into slow float streams.
+
+    Output 0 is the packet loss in percent, from gaps in the sequence numbers; 1 is the
+    SNR in dB; 2 is the frequency offset in Hz; and 3 + tx * num_rx + rx is the power of
+    that antenna pair in dB. With no packet in the window, the loss is 100 and the rest
+    is NaN.
+
+    Args:
+        num_tx, num_rx: the antennas
+        window: seconds of the wall clock that each reading covers
+        interval: the least seconds between readings
+    """
+
+    def __init__(self, num_tx: int = 4, num_rx: int = 2, window: float = 1.0,
+                 interval: float = 0.1) -> None:
+        for name, value, most in [("num_tx", num_tx, 16), ("num_rx", num_rx, 8)]:
+            if not 1 <= value <= most:
+                raise ValueError(f"{name} is {value}; it must be from 1 to {most}")
+        for name, seconds in [("window", window), ("interval", interval)]:
+            if not seconds > 0:
+                raise ValueError(f"{name} is {seconds}; it must be above 0 seconds")
+        super().__init__("link_monitor", None, [np.float32] * (3 + num_tx * num_rx))
+        self._window = PacketWindow(num_tx * num_rx, window)
+        self._interval = interval
+        self._due = 0.0
+        self._bad_messages = 0
+        self.message_port_register_in(pmt.intern("pdus"))
+        self.set_msg_handler(pmt.intern("pdus"), self.on_pdu)
+
+    def bad_messages(self) -> int:
+        """Messages that were dropped because they lack ofdm_rx's metadata."""
+        return self._bad_messages
+
+    def on_pdu(self, pdu: object) -> None:
+        try:
+            def field(key: str) -> Any:
+                return pmt.dict_ref(pmt.car(pdu), pmt.intern(key), pmt.PMT_NIL)
+
+            self._window.add(
+                time.monotonic(), pmt.to_uint64(field("sequence")),
+                pmt.to_double(field("snr_db")), pmt.to_double(field("freq_offset")),
+                pmt.f32vector_elements(field("channel_power")))
+        except (ValueError, TypeError, RuntimeError):
+            self._bad_messages += 1
+            if self._bad_messages == 1:
+                self.logger.warn("dropping messages that are no PDUs of ofdm_rx")
+
+    def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:
+        # After a 0 the scheduler waits for a message, or for a quarter of a second.
+        now = time.monotonic()
+        if now < self._due:
+            return 0
+        self._due = now + self._interval
+        for output, reading in zip(output_items, self._window.summary(now)):
+            output[0] = reading
+        return 1

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pmt
+import pytest
+from block_runs import finish, wait_until
+from gnuradio import blocks, gr, stbc
+from gnuradio.stbc.monitor import PacketWindow
+
+
+def window_of(sequences):
+    window = PacketWindow(pairs=1, seconds=10)
+    for second, sequence in enumerate(sequences):
+        window.add(second, sequence, second, 0, [1])
+    return window
+
+
+@pytest.mark.parametrize("sequences, loss", [
+    ([7, 8, 9], 0), ([7, 8, 10], 25), ([4094, 4095, 2], 40), ([900, 900, 0, 1], 0)])
+def test_loss_comes_from_gaps_in_the_sequence(sequences, loss):
+    assert window_of(sequences).summary(5)[0] == loss
+
+
+def test_old_packets_leave_the_window():
+    window = window_of([0, 5, 6, 7])
+    assert window.summary(11.5) == [0, 2.5, 0, 0]
+    np.testing.assert_array_equal(window.summary(14), [100, np.nan, np.nan, np.nan])
+
+
+def test_readings_come_out_and_bad_messages_are_counted():
+    def pdu(sequence, powers):
+        metadata = pmt.to_pmt({"sequence": sequence, "snr_db": 20.0, "freq_offset": -5.0})
+        metadata = pmt.dict_add(metadata, pmt.intern("channel_power"), powers)
+        return pmt.cons(metadata, pmt.make_u8vector(1, 0))
+
+    top, monitor = gr.top_block(), stbc.link_monitor(2, 2, window=1000, interval=0.001)
+    sinks = [blocks.vector_sink_f() for _ in range(7)]
+    for port, sink in enumerate(sinks):
+        top.connect((monitor, port), sink)
+    powers = pmt.init_f32vector(2, [10, 0.01])
+    for message in [pdu(0, powers), pmt.PMT_NIL, pdu(1, pmt.PMT_T), pdu("one", powers),
+                    pmt.cons(pmt.PMT_T, pmt.PMT_T), pdu(3, powers)]:
+        monitor.to_basic_block()._post(pmt.intern("pdus"), message)
+    top.start()
+    wait_until(lambda: all(sink.data() for sink in sinks))
+    top.stop()
+    finish(top)
+    np.testing.assert_allclose([sink.data()[-1] for sink in sinks],
+                               [50, 20, -5, 10, -20, np.nan, np.nan], atol=1e-4)
+    assert monitor.bad_messages() == 4
+
+
+@pytest.mark.parametrize("name", ["num_tx", "num_rx", "window", "interval"])
+def test_a_bad_argument_is_named(name):
+    with pytest.raises(ValueError, match=name + " is 0"):
+        stbc.link_monitor(**{name: 0})
