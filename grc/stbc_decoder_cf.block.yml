@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: stbc_decoder_cf
+label: STBC Soft Decoder
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: stbc.code("fgd_rate1")
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: stbc.qam(4)
+-   id: num_rx
+    label: ${ 'Receive Antennas' + (' (needs %d)' % code.min_rx() if isinstance(code, stbc.code) and (num_rx or 0) < code.min_rx() else '') }
+    dtype: int
+    default: '2'
+    options: ['1', '2', '3', '4', '5', '6', '7', '8']
+-   id: csi_source
+    label: Channel From
+    dtype: enum
+    options: [tags, input, value]
+    option_labels: [Tags, Input, Value or messages]
+-   id: csi
+    label: Channel [tx][rx]
+    dtype: raw
+    default: None
+    hide: ${ 'none' if csi_source == 'value' else 'all' }
+-   id: noise_var
+    label: Noise Variance
+    dtype: real
+    default: '1'
+    hide: ${ 'part' }
+-   id: method
+    label: Method
+    dtype: string
+    default: ml
+    options: [ml, mmse, zf]
+    option_labels: [Maximum likelihood, MMSE, Zero forcing]
+-   id: llr_clip
+    label: LLR Clip
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if llr_clip else 'part' }
+-   id: equalised
+    label: Symbol Output
+    dtype: bool
+    default: 'False'
+    options: ['False', 'True']
+    option_labels: ['No', 'Yes']
+    hide: part
+-   id: max_nodes
+    label: Node Budget
+    dtype: int
+    default: '1048576'
+    hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+    hide: part
+
+inputs:
+-   label: rx
+    dtype: complex
+    multiplicity: ${ num_rx }
+-   label: csi
+    dtype: complex
+    vlen: ${ code.num_tx() * num_rx if isinstance(code, stbc.code) else 1 }
+    hide: ${ csi_source != 'input' }
+-   domain: message
+    id: csi
+    optional: true
+    hide: ${ csi_source != 'value' }
+
+outputs:
+-   label: llr
+    dtype: float
+-   label: symbols
+    dtype: complex
+    hide: ${ not equalised }
+
+asserts:
+- ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }
+- ${ 'A decoder takes 1 to 8 receive antennas' and 1 <= num_rx <= 8 }
+- ${ 'This code needs more receive antennas' and (not isinstance(code, stbc.code) or num_rx >= code.min_rx()) }
+- ${ 'Constellation must be a square QAM of 4, 16, 64 or 256 points' and stbc.detector(stbc.code('siso'), constellation.base(), 1) }
+- ${ 'Channel must be None, or matrices of transmit by receive antennas' and (csi_source != 'value' or csi is None or stbc.decoder_cf(code, stbc.qam(4), num_rx, csi)) }
+- ${ 'Method must be ml, mmse or zf' and method in ('ml', 'mmse', 'zf') }
+- ${ 'Noise Variance, Node Budget and Threads cannot be negative' and min(noise_var, max_nodes, threads) >= 0 }
+- ${ 'LLR Clip cannot be negative' and llr_clip >= 0 }
+
+templates:
+    imports: from gnuradio import stbc
+    make: |-
+        stbc.decoder_cf(
+            ${code}, ${constellation}, ${num_rx},
+            csi=${csi if csi_source == 'value' else None}, noise_var=${noise_var},
+            method=${method}, max_nodes=${max_nodes}, llr_clip=${llr_clip},
+            threads=${threads}, length_tag=${length_tag})
+    callbacks:
+    - set_csi(${csi if csi_source == 'value' else None})
+    - set_noise_var(${noise_var})
+    - set_method(${method})
+    - set_max_nodes(${max_nodes})
+    - set_llr_clip(${llr_clip})
+    - set_threads(${threads})
+
+documentation: |-
+    Detects codewords, and gives a max-log LLR for each bit of each symbol's index. Positive means 1, and the most significant bit comes first, as gr-fec expects.
+
+    Constellation: an STBC QAM, or any stock constellation object that is a square grid. Its own scale and labels hold.
+
+    Channel From: a channel is a matrix indexed [tx][rx], row by row.
+    - Tags: stbc_csi on input 0, as the STBC Channel Estimator and the MIMO Channel give it. It holds P matrices and starts a codeword; codeword i after it uses matrix i mod P.
+    - Input: one vector of Nt x Nr values for each codeword.
+    - Value or messages: the field below, and c32vectors on the csi port. Between these and tags, the latest holds.
+
+    Noise Variance: per complex sample, until a stbc_noise_var tag gives another. The LLRs are divided by it.
+
+    LLR Clip: holds the LLRs inside this level, which also shortens the search; 0 for exact. The convolutional decoder of gr-fec wraps around above about 2.65, so clip at 10 and multiply by 0.25 before it.
+
+    Symbol Output: the equalised symbols before slicing, for a constellation plot.
+
+    Node Budget: a codeword's search stops after this many nodes with its best answer so far; 0 for no limit. Threads: 0 for one on each core. The output is the same for any number.
+
+    A codeword with no channel estimate, or that is cut short or not finite, comes out as LLR 0. The tags stbc_erasure and stbc_erasure_end mark each such run. Other tags go to every output, and the length tag is rescaled.
+
+file_format: 1

@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: stbc_encoder_cc
+label: STBC Encoder
+category: '[STBC]'
+flags: [python]
+
+parameters:
+-   id: code
+    label: Code
+    dtype: raw
+    default: stbc.code("fgd_rate1")
+-   id: length_tag
+    label: Length Tag Key
+    dtype: string
+    default: packet_len
+    hide: part
+
+inputs:
+-   dtype: complex
+
+outputs:
+-   label: tx
+    dtype: complex
+    # While the code is mistyped, four ports keep their connections.
+    multiplicity: ${ code.num_tx() if isinstance(code, stbc.code) else 4 }
+
+asserts:
+- ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }
+
+templates:
+    imports: from gnuradio import stbc
+    make: stbc.encoder_cc(${code}, ${length_tag})
+
+documentation: |-
+    Turns every K symbols into a codeword: T samples on each transmit antenna. For unit-power symbols the antennas' powers add up to 1.
+
+    A packet with a length tag starts a codeword, and is padded to whole codewords by repeating its last symbol. On an untagged stream a last partial codeword is not sent.
+
+    Tags go to every output, at the same fraction of their codeword. The length tag is rescaled. Leave its key empty to treat it like any other tag.
+
+file_format: 1
