@@ -6,14 +6,15 @@ A harness is a script that ends with
     sys.exit(mutation.main(parse, SEEDS, tokens=[b'"weights"']))
 
 `parse(data)` takes bytes, and refuses them by raising ValueError. Any other exception, a
-warning, or a call that takes too long is a finding. So `parse` can also assert that what it
-accepted is sound. An input that gives a new kind of refusal is kept and mutated further.
+warning, or a call that takes too long is a finding. So `parse` can also assert that what
+it accepted is sound. An input that gives a new kind of refusal is mutated further.
 """
 
 import argparse
 import json
 import random
 import re
+import resource
 import signal
 import time
 import traceback
@@ -24,6 +25,7 @@ from pathlib import Path
 MAX_INPUT_BYTES = 1 << 16
 MAX_CORPUS = 2000
 CPU_SECONDS_PER_INPUT = 10
+MAX_GROWTH_BYTES = 1 << 30
 
 TOKENS = [
     *b'[ ] { } , : " \\ - . e null true NaN -Infinity 1e999 1e-320 -0 4294967296'.split(),
@@ -32,7 +34,21 @@ TOKENS = [
 ]
 JSON_VALUES = [
     *(None, True, "", "1", "../x", "\x1b[2J", "\ud800", "\x00", [], [[]], {}, {"": {}}),
-    *(0, -1, 1, 2, 3, 0.5, 255, 2**31, 2**32, 2**63, 2**64, 10**400, -(2**63) - 1),
+    *(
+        0,
+        -1,
+        1,
+        2,
+        3,
+        0.5,
+        255,
+        2**31,
+        2**32,
+        2**63,
+        2**64,
+        10**400,
+        -(2**63) - 1,
+    ),
     *(1e-320, 1e-160, 1e160, 1e308, float("nan"), float("inf")),
 ]
 
@@ -54,10 +70,13 @@ def mutate(data, rng, corpus, tokens=()):
     for _ in range(rng.choice([1, 1, 1, 2, 3, 8])):
         changed = _mutate_json(data, rng) if rng.random() < 0.5 else None
         data = changed or _mutate_bytes(data, rng, corpus, [*TOKENS, *tokens])
-    return data[:MAX_INPUT_BYTES]
+        data = data[:MAX_INPUT_BYTES]  # Each change may grow it a hundredfold.
+    return data
 
 
-def fuzz(parse, seeds, *, runs=None, seconds=None, seed=0, tokens=(), refusals=ValueError):
+def fuzz(
+    parse, seeds, *, runs=None, seconds=None, seed=0, tokens=(), refusals=ValueError
+):
     """Feed `parse` until `runs` inputs or `seconds` of CPU time; returns a Report."""
     rng, corpus, outcomes, report = random.Random(seed), list(seeds), set(), Report()
     start, done = time.process_time(), 0
@@ -81,6 +100,7 @@ def main(parse, seeds, tokens=(), refusals=ValueError):
     parser.add_argument("--save", type=Path, metavar="DIR", help="keep failing inputs")
     args = vars(parser.parse_args())
     folder = args.pop("save")
+    _limit_memory()
     report = fuzz(parse, seeds, tokens=tokens, refusals=refusals, **args)
     for number, (data, trace) in enumerate(report.findings.values()):
         print(f"finding {number}: {data[:300]!r}\n{trace}")
@@ -92,6 +112,15 @@ def main(parse, seeds, tokens=(), refusals=ValueError):
         f"{len(report.findings)} findings"
     )
     return 1 if report.findings else 0
+
+
+def _limit_memory():
+    """So that a greedy parser gives a finding, and leaves the machine alone."""
+    pages = int(Path("/proc/self/statm").read_text().split()[0])
+    limit = pages * resource.getpagesize() + MAX_GROWTH_BYTES
+    _, hard = resource.getrlimit(resource.RLIMIT_AS)
+    if hard == resource.RLIM_INFINITY or limit < hard:
+        resource.setrlimit(resource.RLIMIT_AS, (limit, hard))
 
 
 def _try_input(parse, data, refusals, report):
