@@ -20,7 +20,7 @@ import os
 import tempfile
 import textwrap
 from pathlib import Path
-from typing import List, Sequence
+from typing import Any, Dict, List, Sequence
 
 from ..code_report import note_on
 from ..simulation.checkpoint import Checkpoint
@@ -36,7 +36,7 @@ from .run_arguments import INTERRUPTED, add_run_settings, run_experiment
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    several = {"nargs": "+", "action": "extend"}
+    several: Dict[str, Any] = {"nargs": "+", "action": "extend"}
     add(
         "--code", **several, required=True, help="names, or JSON or .npy files of weights"
     )

@@ -68,7 +68,7 @@ class Experiment:
         while not all(tally.finished() for tally in self._tallies):
             now = time.monotonic()
             if now - counted > 1:
-                before, count, counted = count, workers.count(), now
+                before, count, counted = count, workers.capacity(), now
                 if progress and count == 0 and before != 0:
                     bar.write("waiting for the cluster to have a worker", sys.stderr)
             # Twice as many, so that a worker never waits for its next piece.

@@ -191,7 +191,8 @@ def _listed(value: Any, what: str) -> List[Any]:
 
 def _whole(value: Any, what: str, least: int, most: int = MAX_CODEWORDS) -> int:
     """Takes 1e6 too."""
-    if isinstance(value, numbers.Real) and least <= value <= most and value % 1 == 0:
+    is_number = isinstance(value, numbers.Real)
+    if is_number and least <= value <= most and value % 1 == 0:
         return int(value)
     raise ValueError(f"{what} must be a whole number from {least} to {most}, not {value}")
 

@@ -13,7 +13,7 @@ CONNECT_SECONDS = 10
 class Workers(NamedTuple):
     executor: Executor
     #: How many pieces can run at once. A cluster's workers come and go.
-    count: Callable[[], int]
+    capacity: Callable[[], int]
     #: Long enough to hide the cost of handing a piece out, and short enough for Ctrl-C.
     piece_seconds: float
 
@@ -58,12 +58,12 @@ def _cluster(address: str) -> Iterator[Workers]:
     except (OSError, ValueError) as error:
         raise OSError(f"no Dask scheduler answers at {address}: {error}") from None
 
-    def count() -> int:
+    def capacity() -> int:
         workers: Any = client.scheduler_info().get("workers", {})
         return sum(worker["nthreads"] for worker in workers.values())
 
     try:
-        yield Workers(client.get_executor(pure=False), count, 1.0)
+        yield Workers(client.get_executor(pure=False), capacity, 1.0)
     except (ImportError, distributed.KilledWorker) as error:
         raise OSError(
             f"the workers at {address} cannot run the simulation; each needs this "

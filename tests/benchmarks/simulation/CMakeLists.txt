@@ -1,0 +1,2 @@
+add_executable(simulation_benchmark simulation_benchmark.cc)
+target_link_libraries(simulation_benchmark PRIVATE stbc-core stbc-itpp)
