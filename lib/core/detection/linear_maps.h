@@ -9,10 +9,11 @@ namespace gr::stbc {
 struct dense_map {
     dense_map() = default;
     dense_map(unsigned num_inputs, unsigned num_outputs)
-        : inputs(num_inputs), outputs((num_outputs + 3) / 4 * 4),
-          factors(inputs * outputs)
+        : inputs(num_inputs), outputs(padded(num_outputs)), factors(inputs * outputs)
     {
     }
+
+    static constexpr unsigned padded(unsigned outputs) { return (outputs + 3) / 4 * 4; }
 
     float& at(unsigned input, unsigned output)
     {

@@ -4,8 +4,6 @@
 #include "core/planner.h"
 #include "weight_maps.h"
 
-#include <cstdlib>
-
 namespace gr::stbc {
 namespace {
 
@@ -52,20 +50,14 @@ row_part slicers_only(unsigned rows)
 }
 
 /*!
- * \brief The ridge that makes a part's tree smallest, as found by measurement.
+ * \brief The ridge that measured best for fgd_rate2 on 4x2, near a BER of 1e-3.
  *
  * A ridge r keeps the pivots of a poor channel away from zero, so that the top of the
  * tree is pruned. It adds r v^2 to the metric. The search takes that out again for the
  * rows of the tree, and with two levels it is a constant for every row. So the decision
  * stays ML.
  */
-float pruning_ridge(const row_part& part, unsigned levels, unsigned observations)
-{
-    if (getenv("RHO"))
-        return atof(getenv("RHO"));
-    const bool crowded = 8 * part.size > 7 * observations;
-    return (crowded ? 0.3F : 0.1F) / (levels * levels * (levels - 1));
-}
+float pruning_ridge(unsigned levels) { return 0.3F / (levels * levels * (levels - 1)); }
 
 } // namespace
 
@@ -83,10 +75,9 @@ program::program(const code& code,
     for (auto& part : layout.parts) {
         if (linear() || choices.paper_search || part.searched() < 2)
             continue;
-        part.sorted = !(soft && labels.joint) && !getenv("NOSORT");
+        part.sorted = !(soft && labels.joint);
         for (unsigned row = grid.levels == 2 ? 0 : part.inner; row < part.size; row++)
-            ridge[part.first + row] +=
-                pruning_ridge(part, grid.levels, 2 * num_slots * num_rx);
+            ridge[part.first + row] += pruning_ridge(grid.levels);
     }
     decided_parts = linear() ? std::vector{ slicers_only(layout.rows()) } : layout.parts;
 

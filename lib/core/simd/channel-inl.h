@@ -93,7 +93,7 @@ public:
      * \param samples in the order (Nr, T, 2)
      * \param centres room for the matched filter's outputs
      */
-    void find_centres(const vec* samples, vec* centres) const
+    HWY_NOINLINE void find_centres(const vec* samples, vec* centres) const
     {
         const program& p = d_program;
         const auto products = p.num_rx == 2 ? sample_products<2> : sample_products<0>;

@@ -18,8 +18,13 @@ namespace gr::stbc::simd::HWY_NAMESPACE {
 
 //! One part's searches, as compiled for the shape of its groups and the QAM order.
 struct part_searches {
-    void (*hard)(const search_input&, node_budget&, vec*, vec*);
-    void (*soft)(const search_input&, node_budget&, const soft_memory&, const vec&, vec*);
+    void (*hard)(const search_input&, const mask&, node_budget&, vec*, vec*);
+    void (*soft)(const search_input&,
+                 const mask&,
+                 node_budget&,
+                 const soft_memory&,
+                 const vec&,
+                 vec*);
 };
 
 template <class Groups, class Slicer>
@@ -59,7 +64,12 @@ public:
           d_soft(compiled.soft ? std::make_unique<soft_memory>(compiled) : nullptr)
     {
         for (const auto& part : compiled.decided_parts)
-            d_searches.push_back(searches_for(compiled, part));
+            d_parts.emplace_back(search_input{ part,
+                                               compiled.grid.axis_bits,
+                                               d_front.channel().factors(part),
+                                               d_front.centres() + part.first,
+                                               d_stack.get() },
+                                 searches_for(compiled, part));
     }
 
     void reserve(const channel_view& channel) override { d_front.reserve(channel); }
@@ -76,42 +86,45 @@ public:
 
     detector_stats run(std::size_t first, std::size_t end) override
     {
+        const program& p = d_program;
+        // At rate 1 on two antennas, loop overheads would be a large share of the work.
+        if (p.num_slots == 4 && p.num_rx == 2 && p.layout.rows() == 8)
+            return run({ 4, 2, 8 }, first, end);
+        return run({ p.num_slots, p.num_rx, p.layout.rows() }, first, end);
+    }
+
+private:
+    HWY_INLINE detector_stats run(codeword_sizes sizes,
+                                  std::size_t first,
+                                  std::size_t end)
+    {
         detector_stats stats;
         stats.codewords = end - first;
         for (; first < end; first += num_lanes) {
             const unsigned lanes = HWY_MIN(end - first, num_lanes);
-            const mask good = d_front.load(first, d_possible ? lanes : 0);
+            const mask good = d_front.load(sizes, first, d_possible ? lanes : 0);
             node_budget budget(d_job->max_nodes);
             if (d_soft)
                 find_llrs(first, lanes, good, budget);
             else
-                decide(first, lanes, good, budget);
+                decide(sizes.rows / 2, first, lanes, good, budget);
             report(first, lanes, good, budget, stats);
         }
         return stats;
     }
 
-private:
-    HWY_INLINE search_input input(const row_part& part, mask good) const
-    {
-        return { part,
-                 d_program.grid.axis_bits,
-                 d_front.channel().factors(part),
-                 d_front.centres() + part.first,
-                 good,
-                 d_stack.get() };
-    }
-
-    HWY_INLINE void
-    decide(std::size_t first, unsigned lanes, mask good, node_budget& budget) const
+    HWY_INLINE void decide(unsigned symbols,
+                           std::size_t first,
+                           unsigned lanes,
+                           mask good,
+                           node_budget& budget) const
     {
         const program& p = d_program;
         std::complex<float>* equalised = d_job->side.equalised;
-        const part_searches* searches = d_searches.data();
-        for (const auto& part : p.decided_parts) {
-            const search_input in = input(part, good);
+        for (const auto& [in, searches] : d_parts) {
+            const row_part& part = in.part;
             vec* values = d_results.get() + part.first;
-            (searches++)->hard(in, budget, values, d_spare.get());
+            searches.hard(in, good, budget, values, d_spare.get());
             if (equalised != nullptr && !p.linear()) {
                 vec* estimates = d_front.centres() + part.first;
                 cancel_decisions(part, in.factors, values, estimates);
@@ -121,15 +134,16 @@ private:
             if (part.sorted)
                 unsort_rows(part, in.factors, values, 1, d_spare.get());
         }
-        const std::size_t at = first * (p.layout.rows() / 2);
+        const std::size_t at = first * symbols;
         if (d_job->indices != nullptr)
-            store_indices(p, d_labels, d_results.get(), good, lanes, d_job->indices + at);
+            store_indices(
+                p, symbols, d_labels, d_results.get(), good, lanes, d_job->indices + at);
         if (equalised != nullptr)
             store_symbols(
                 p, d_front.centres(), good, lanes, equalised + at, d_spare.get());
     }
 
-    void
+    HWY_NOINLINE void
     find_llrs(std::size_t first, unsigned lanes, mask good, node_budget& budget) const
     {
         constexpr float largest = 1e30F;
@@ -138,11 +152,10 @@ private:
         const vec scale = d_front.channel().llr_scale(d_noise_var);
         const vec margin = clip > 0 ? all(clip) / scale : all(infinity);
 
-        const part_searches* searches = d_searches.data();
-        for (const auto& part : p.decided_parts) {
-            const search_input in = input(part, good);
+        for (const auto& [in, searches] : d_parts) {
+            const row_part& part = in.part;
             vec* differences = d_results.get() + p.bits.first_bit[part.first];
-            (searches++)->soft(in, budget, *d_soft, margin, differences);
+            searches.soft(in, good, budget, *d_soft, margin, differences);
             for (unsigned bit = 0; part.sorted && bit < p.labels.bits; bit++)
                 unsort_rows(
                     part, in.factors, differences + bit, p.labels.bits, d_spare.get());
@@ -194,7 +207,7 @@ private:
     bool d_possible = false; //!< false when the noise variance is needed, and is bad
 
     front_end d_front;
-    std::vector<part_searches> d_searches;
+    std::vector<std::pair<search_input, part_searches>> d_parts;
     byte_table d_labels;
     vectors d_stack;
     vectors d_results; //!< a level for each row, or a difference of metrics for each bit

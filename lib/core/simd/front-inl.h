@@ -16,6 +16,13 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
 
+//! Passed by value into inlined code, which is thus compiled for any that are constants.
+struct codeword_sizes {
+    unsigned slots;
+    unsigned receivers;
+    unsigned rows;
+};
+
 class front_end
 {
 public:
@@ -62,20 +69,24 @@ public:
 
     //! Fills centres() for some codewords. Returns the lanes that can be detected; the
     //! centres of the others are zero.
-    HWY_INLINE mask load(std::size_t first, unsigned lanes)
+    HWY_INLINE mask load(codeword_sizes sizes, std::size_t first, unsigned lanes)
     {
-        load_samples(first, lanes);
+        load_samples(sizes, first, lanes);
         if (d_job->channel.period == 1) {
-            apply(d_equaliser, d_samples.get(), centres());
+            apply(d_equaliser.factors.data(),
+                  2 * sizes.slots * sizes.receivers,
+                  dense_map::padded(sizes.rows),
+                  d_samples.get(),
+                  centres());
         } else {
             load_channels(first, lanes);
             d_channel.find_centres(d_samples.get(), centres());
         }
 
         vec* x = centres();
-        const unsigned rows = d_program.layout.rows();
-        vec sum = all(0);
-        for (unsigned row = 0; row < rows; row += 2)
+        const unsigned rows = sizes.rows;
+        vec sum = hn::Abs(x[0]) + hn::Abs(x[1]);
+        for (unsigned row = 2; row < rows; row += 2)
             sum = sum + (hn::Abs(x[row]) + hn::Abs(x[row + 1]));
         // Also false for NaN. Beyond this, squares could overflow.
         const mask good = hn::And(sum < all(1e15F), d_channel.usable());
@@ -158,7 +169,7 @@ private:
         d_channel.prepare(d_noise_var);
     }
 
-    void load_channels(std::size_t first, unsigned lanes)
+    HWY_NOINLINE void load_channels(std::size_t first, unsigned lanes)
     {
         const std::size_t period = d_job->channel.period;
         if (period == 0)
@@ -174,11 +185,12 @@ private:
             state[i] = hn::LoadU(floats, from + i * width);
     }
 
-    HWY_INLINE void load_samples(std::size_t first, unsigned lanes)
+    HWY_INLINE void load_samples(codeword_sizes sizes, std::size_t first, unsigned lanes)
     {
         const sample_view& view = d_job->samples;
-        const unsigned num_rx = d_program.num_rx;
-        const unsigned size = 2 * d_program.num_slots;
+        const unsigned num_rx = sizes.receivers;
+        const unsigned size = 2 * sizes.slots;
+        const unsigned inputs = size * num_rx;
         vec* y = d_samples.get();
         if (view.antennas != nullptr) {
             for (unsigned r = 0; r < num_rx; r++) {
@@ -188,8 +200,8 @@ private:
             return;
         }
         const auto* from = reinterpret_cast<const float*>(view.samples);
-        vec* packed = y + d_inputs;
-        load_records(from + first * d_inputs, d_inputs, d_inputs, lanes, packed);
+        vec* packed = y + inputs;
+        load_records(from + first * inputs, inputs, inputs, lanes, packed);
         for (unsigned t = 0; t < size; t += 2) {
             for (unsigned r = 0; r < num_rx; r++, packed += 2) {
                 y[r * size + t] = packed[0];

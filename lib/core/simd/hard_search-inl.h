@@ -19,31 +19,43 @@ class hard_search
 {
 public:
     /*!
+     * \param lanes those that hold a codeword
      * \param values gets the level of each row
      * \param spare room for one vector a row
      */
-    static void run(const search_input& in, node_budget& budget, vec* values, vec* spare)
+    static void run(const search_input& in,
+                    const mask& lanes,
+                    node_budget& budget,
+                    vec* values,
+                    vec* spare)
     {
-        const vec* centres = in.centres;
-        if (in.part.searched() == 0) {
-            budget.add(in.lanes, in.part.leaf_nodes);
-        } else {
-            budget.begin_tree(in.part);
-            hard_search search(in, budget, values, spare);
-            search.descend(in.part.size - 1,
-                           in.centres,
-                           in.stack,
-                           hn::IfThenElse(in.lanes, all(0), all(infinity)));
-            budget = search.d_budget;
-            centres = spare;
-        }
-        const Groups groups(in.part);
-        for (unsigned i = 0; i < groups.count(); i++)
-            leaf_group<Slicer>{ Slicer(in.axis_bits), groups[i], in.factors, centres }
-                .decide(values);
+        const bool tree = in.part.searched() > 0;
+        if (tree)
+            walk(in, lanes, budget, values, spare);
+        else
+            budget.add(lanes, in.part.leaf_nodes);
+        const vec* centres = tree ? spare : in.centres;
+        const part_factors factors = in.factors;
+        const Slicer levels(in.axis_bits);
+        Groups(in.part).for_each([&](unsigned, row_group rows) STBC_INLINE_LAMBDA {
+            leaf_group<Slicer>{ levels, rows, factors, centres }.decide(values);
+        });
     }
 
 private:
+    static HWY_NOINLINE void walk(const search_input& in,
+                                  const mask& lanes,
+                                  node_budget& budget,
+                                  vec* values,
+                                  vec* spare)
+    {
+        budget.begin_tree(in.part);
+        hard_search search(in, budget, values, spare);
+        const vec start = hn::IfThenElse(lanes, all(0), all(infinity));
+        search.descend(in.part.size - 1, in.centres, in.stack, start);
+        budget = search.d_budget;
+    }
+
     hard_search(const search_input& in,
                 const node_budget& budget,
                 vec* values,
@@ -54,7 +66,7 @@ private:
     {
     }
 
-    void descend(unsigned row, const vec* centres, vec* below, vec cost)
+    HWY_NOINLINE void descend(unsigned row, const vec* centres, vec* below, vec cost)
     {
         children<Slicer> child(d_levels, d_factors, row, centres[row], cost);
         for (unsigned left = d_levels.count(); left > 0; left--) {
@@ -75,9 +87,10 @@ private:
     HWY_INLINE void visit_leaf(const vec* centres, vec cost, mask alive)
     {
         d_budget.add(alive, d_leaf_nodes);
-        for (unsigned i = 0; i < d_groups.count(); i++)
-            cost = cost + leaf_group<Slicer>{ d_levels, d_groups[i], d_factors, centres }
-                              .least_cost();
+        d_groups.for_each([&](unsigned, row_group rows) STBC_INLINE_LAMBDA {
+            cost = cost +
+                   leaf_group<Slicer>{ d_levels, rows, d_factors, centres }.least_cost();
+        });
         const mask better = cost < d_best;
         if (!any(better))
             return;

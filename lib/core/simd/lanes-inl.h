@@ -17,6 +17,8 @@
 #include <limits>
 #include <vector>
 
+#define STBC_INLINE_LAMBDA HWY_ATTR __attribute__((always_inline))
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
 
@@ -119,15 +121,37 @@ HWY_INLINE void store_blocks(Tag tag, hn::Vec<Tag> value, float* to, std::size_t
 }
 
 //! Transposes four vectors within each 128-bit block.
-HWY_INLINE void transpose_blocks(vec* v)
+HWY_INLINE void transpose_blocks(vec& a, vec& b, vec& c, vec& d)
 {
-    for (int round = 0; round < 2; round++) {
-        const vec a = hn::InterleaveLower(floats, v[0], v[2]);
-        const vec b = hn::InterleaveUpper(floats, v[0], v[2]);
-        const vec c = hn::InterleaveLower(floats, v[1], v[3]);
-        const vec d = hn::InterleaveUpper(floats, v[1], v[3]);
-        v[0] = a, v[1] = b, v[2] = c, v[3] = d;
-    }
+    const vec low_ac = hn::InterleaveLower(floats, a, c);
+    const vec high_ac = hn::InterleaveUpper(floats, a, c);
+    const vec low_bd = hn::InterleaveLower(floats, b, d);
+    const vec high_bd = hn::InterleaveUpper(floats, b, d);
+    a = hn::InterleaveLower(floats, low_ac, low_bd);
+    b = hn::InterleaveUpper(floats, low_ac, low_bd);
+    c = hn::InterleaveLower(floats, high_ac, high_bd);
+    d = hn::InterleaveUpper(floats, high_ac, high_bd);
+}
+
+//! Four floats of each lane's record.
+HWY_INLINE void load_four(const float* from, std::size_t stride, vec* HWY_RESTRICT to)
+{
+    vec a = load_blocks(floats, from, 4 * stride);
+    vec b = load_blocks(floats, from + stride, 4 * stride);
+    vec c = load_blocks(floats, from + 2 * stride, 4 * stride);
+    vec d = load_blocks(floats, from + 3 * stride, 4 * stride);
+    transpose_blocks(a, b, c, d);
+    to[0] = a, to[1] = b, to[2] = c, to[3] = d;
+}
+
+HWY_INLINE void store_four(const vec* from, float* HWY_RESTRICT to, std::size_t stride)
+{
+    vec a = from[0], b = from[1], c = from[2], d = from[3];
+    transpose_blocks(a, b, c, d);
+    store_blocks(floats, a, to, 4 * stride);
+    store_blocks(floats, b, to + stride, 4 * stride);
+    store_blocks(floats, c, to + 2 * stride, 4 * stride);
+    store_blocks(floats, d, to + 3 * stride, 4 * stride);
 }
 #endif
 
@@ -144,15 +168,10 @@ HWY_INLINE void load_records(const float* HWY_RESTRICT from,
 {
 #if HWY_TARGET != HWY_SCALAR
     if (HWY_LIKELY(lanes == num_lanes && size >= 4)) {
-        for (unsigned next = 0; next < size; next += 4) {
-            const unsigned j = HWY_MIN(next, size - 4);
-            vec v[4];
-            for (unsigned i = 0; i < 4; i++)
-                v[i] = load_blocks(floats, from + i * stride + j, 4 * stride);
-            transpose_blocks(v);
-            for (unsigned i = 0; i < 4; i++)
-                to[j + i] = v[i];
-        }
+        for (std::size_t j = 0; j + 4 < size; j += 4)
+            load_four(from + j, stride, to + j);
+        // The last four may overlap those before.
+        load_four(from + size - 4, stride, to + size - 4);
         return;
     }
     if (lanes == num_lanes && size == 2 && stride == 2) {
@@ -177,13 +196,9 @@ HWY_INLINE void store_records(const vec* HWY_RESTRICT from,
 {
 #if HWY_TARGET != HWY_SCALAR
     if (HWY_LIKELY(lanes == num_lanes && size >= 4)) {
-        for (unsigned next = 0; next < size; next += 4) {
-            const unsigned j = HWY_MIN(next, size - 4);
-            vec v[4] = { from[j], from[j + 1], from[j + 2], from[j + 3] };
-            transpose_blocks(v);
-            for (unsigned i = 0; i < 4; i++)
-                store_blocks(floats, v[i], to + i * stride + j, 4 * stride);
-        }
+        for (std::size_t j = 0; j + 4 < size; j += 4)
+            store_four(from + j, to + j, stride);
+        store_four(from + size - 4, to + size - 4, stride);
         return;
     }
     if (lanes == num_lanes && size == 2 && stride == 2) {

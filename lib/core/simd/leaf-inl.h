@@ -26,11 +26,15 @@ struct star_groups {
                    return g.tried == 1 && g.sliced == Sliced;
                });
     }
-    static constexpr unsigned count() { return Groups; }
+
     static constexpr unsigned rows() { return Groups * (Sliced + 1); }
-    constexpr row_group operator[](unsigned i) const
+    //! Calls visit(i, group) for each, unrolled, so that every row number is a constant.
+    template <unsigned I = 0, class Visit>
+    static HWY_INLINE void for_each(const Visit& visit)
     {
-        return { i * (Sliced + 1), Sliced, 1 };
+        visit(I, row_group{ I * (Sliced + 1), Sliced, 1 });
+        if constexpr (I + 1 < Groups)
+            for_each<I + 1>(visit);
     }
 };
 
@@ -42,9 +46,13 @@ public:
     {
     }
 
-    unsigned count() const { return d_count; }
     unsigned rows() const { return d_rows; }
-    row_group operator[](unsigned i) const { return d_groups[i]; }
+    template <class Visit>
+    HWY_INLINE void for_each(const Visit& visit) const
+    {
+        for (unsigned i = 0; i < d_count; i++)
+            visit(i, d_groups[i]);
+    }
 
 private:
     const row_group* d_groups;
@@ -57,7 +65,7 @@ template <class Slicer>
 struct leaf_group {
     Slicer levels;
     row_group rows;
-    const part_factors& factors;
+    const part_factors factors;
     const vec* centres;
 
     HWY_INLINE unsigned choices() const { return 1U << levels.bits() * rows.tried; }
@@ -100,8 +108,8 @@ struct leaf_group {
 
     HWY_INLINE vec least_cost() const
     {
-        vec least = all(infinity);
-        for (unsigned choice = 0; choice < choices(); choice++)
+        vec least = cost(0, all(0));
+        for (unsigned choice = 1; choice < choices(); choice++)
             least = hn::Min(least, cost(choice, all(0)));
         return least;
     }
@@ -109,20 +117,20 @@ struct leaf_group {
     //! Writes the levels that reach least_cost().
     HWY_INLINE void decide(vec* HWY_RESTRICT values) const
     {
-        vec least = all(infinity);
+        vec least = rows.tried > 0 ? cost(0, all(0)) : all(0);
         vec best = all(0);
-        for (unsigned choice = 0; rows.tried > 0 && choice < choices(); choice++) {
+        for (unsigned choice = 1; choice < choices(); choice++) {
             const vec tried = cost(choice, all(0));
             best = hn::IfThenElse(tried < least, all(static_cast<int>(choice)), best);
             least = hn::Min(least, tried);
         }
         for (unsigned i = 0; i < rows.tried; i++) {
-            const vec rest = i + 1 < rows.tried
-                                 ? hn::Floor(best * all(1.0F / levels.count()))
-                                 : all(0);
-            values[rows.first_tried() + i] =
-                hn::NegMulAdd(rest, all(levels.count()), best) - all(levels.top());
-            best = rest;
+            vec digit = best;
+            if (i + 1 < rows.tried) {
+                best = hn::Floor(best * all(1.0F / levels.count()));
+                digit = hn::NegMulAdd(best, all(levels.count()), digit);
+            }
+            values[rows.first_tried() + i] = digit - all(levels.top());
         }
         for (unsigned i = 0; i < rows.sliced; i++) {
             const unsigned row = rows.first + i;

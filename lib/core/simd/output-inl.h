@@ -18,6 +18,7 @@ namespace gr::stbc::simd::HWY_NAMESPACE {
 
 //! Writes the index of each symbol's point, from the levels of the rows.
 HWY_INLINE void store_indices(const program& p,
+                              unsigned symbols,
                               const byte_table& labels,
                               const vec* values,
                               mask good,
@@ -26,7 +27,7 @@ HWY_INLINE void store_indices(const program& p,
 {
     static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__);
     const unsigned* rows = p.layout.row_of_symbol.data();
-    const unsigned symbols = p.layout.rows() / 2;
+
     const vec levels = all(static_cast<int>(p.grid.levels));
     const vec middle = all(0.5F * static_cast<int>(p.grid.labels.size() - 1));
     const unsigned width = HWY_MIN(symbols, 4);

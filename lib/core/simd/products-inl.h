@@ -16,15 +16,15 @@ namespace gr::stbc::simd::HWY_NAMESPACE {
 
 template <unsigned Outputs>
 HWY_INLINE void apply_some(const float* HWY_RESTRICT factors,
-                           unsigned stride,
-                           unsigned inputs,
+                           std::size_t stride,
+                           std::size_t inputs,
                            const vec* HWY_RESTRICT in,
                            vec* HWY_RESTRICT out)
 {
     vec sums[Outputs];
     for (unsigned i = 0; i < Outputs; i++)
         sums[i] = in[0] * all(factors[i]);
-    for (unsigned j = 1; j < inputs; j++) {
+    for (std::size_t j = 1; j < inputs; j++) {
         factors += stride;
         for (unsigned i = 0; i < Outputs; i++)
             sums[i] = hn::MulAdd(in[j], all(factors[i]), sums[i]);
@@ -34,15 +34,19 @@ HWY_INLINE void apply_some(const float* HWY_RESTRICT factors,
 }
 
 //! Eight sums at a time keep the multipliers busy.
-inline void apply(const dense_map& map, const vec* in, vec* out)
+HWY_INLINE void
+apply(const float* factors, unsigned inputs, unsigned outputs, const vec* in, vec* out)
 {
-    const float* factors = map.factors.data();
-    const unsigned outputs = map.outputs;
     unsigned i = 0;
     for (; i + 8 <= outputs; i += 8)
-        apply_some<8>(factors + i, outputs, map.inputs, in, out + i);
+        apply_some<8>(factors + i, outputs, inputs, in, out + i);
     if (i < outputs)
-        apply_some<4>(factors + i, outputs, map.inputs, in, out + i);
+        apply_some<4>(factors + i, outputs, inputs, in, out + i);
+}
+
+inline void apply(const dense_map& map, const vec* in, vec* out)
+{
+    apply(map.factors.data(), map.inputs, map.outputs, in, out);
 }
 
 //! The sum of a conj(b) over the receive antennas. Those of `a` are `stride` apart.

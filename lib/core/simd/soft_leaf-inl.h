@@ -35,14 +35,12 @@ struct axis_tally {
     template <class Groups, class Slicer>
     static HWY_INLINE void add(const soft_leaf& leaf, const Groups& groups, Slicer levels)
     {
-        for (unsigned i = 0; i < groups.count(); i++) {
-            const leaf_group<Slicer> group{
-                levels, groups[i], leaf.factors, leaf.centres
-            };
+        groups.for_each([&](unsigned i, row_group rows) STBC_INLINE_LAMBDA {
+            const leaf_group<Slicer> group{ levels, rows, leaf.factors, leaf.centres };
             const vec others = leaf.total - leaf.group_costs[i];
             for (unsigned choice = 0; choice < group.choices(); choice++)
                 add_choice(group, choice, group.cost(choice, others), leaf.least);
-        }
+        });
     }
 
     template <class Slicer>
@@ -98,10 +96,8 @@ struct point_tally {
                         : hn::IfThenZeroElse(leaf.path[row] == levels.level(index),
                                              all(infinity));
 
-        for (unsigned i = 0; i < groups.count(); i++) {
-            const leaf_group<Slicer> group{
-                levels, groups[i], leaf.factors, leaf.centres
-            };
+        groups.for_each([&](unsigned i, row_group rows) STBC_INLINE_LAMBDA {
+            const leaf_group<Slicer> group{ levels, rows, leaf.factors, leaf.centres };
             const unsigned first = group.rows.first * count;
             const unsigned end = group.rows.end() * count;
             for (unsigned choice = 0; choice < group.choices(); choice++) {
@@ -112,9 +108,9 @@ struct point_tally {
                     overall[k] = hn::Min(overall[k], chosen[k] + excess);
                 add_pairs(leaf, group.rows, true, chosen, leaf.total + excess);
             }
-        }
-        for (unsigned i = 0; i < groups.count(); i++)
-            add_pairs(leaf, groups[i], false, overall, leaf.total);
+        });
+        for (const row_group rows : leaf.part.groups)
+            add_pairs(leaf, rows, false, overall, leaf.total);
     }
 
     //! For the points that a group's rows own, with the other row within it or beyond.

@@ -47,15 +47,16 @@ public:
      *        less the least with it at 1; infinite where one was not found
      */
     static void run(const search_input& in,
+                    const mask& lanes,
                     node_budget& budget,
                     const soft_memory& memory,
                     const vec& margin,
                     vec* differences)
     {
         soft_search search(in, budget, memory, margin);
-        const vec start = hn::IfThenElse(in.lanes, all(0), all(infinity));
+        const vec start = hn::IfThenElse(lanes, all(0), all(infinity));
         if (in.part.searched() == 0) {
-            search.visit_leaf(in.centres, start, in.lanes, all(0));
+            search.visit_leaf(in.centres, start, lanes, all(0));
         } else {
             search.d_budget.begin_tree(in.part);
             search.descend(in.part.size - 1, in.centres, in.stack, start, all(0));
@@ -114,7 +115,8 @@ private:
      * \param above the greatest of the least metrics for the bits that the path has set
      * \return the least metric that was found under the node
      */
-    vec descend(unsigned row, const vec* centres, vec* below, vec cost, vec above)
+    HWY_NOINLINE vec
+    descend(unsigned row, const vec* centres, vec* below, vec cost, vec above)
     {
         vec* const least = d_by_bit + 2 * first_bit(row);
         const unsigned bits = joint ? first_bit(row + 1) - first_bit(row) : label_bits();
@@ -180,12 +182,11 @@ private:
     {
         d_budget.add(alive, d_part.leaf_nodes);
         vec* group_costs = d_memory.group_costs.get();
-        for (unsigned i = 0; i < d_groups.count(); i++) {
+        d_groups.for_each([&](unsigned i, row_group rows) STBC_INLINE_LAMBDA {
             group_costs[i] =
-                leaf_group<Slicer>{ d_levels, d_groups[i], d_factors, centres }
-                    .least_cost();
+                leaf_group<Slicer>{ d_levels, rows, d_factors, centres }.least_cost();
             cost = cost + group_costs[i];
-        }
+        });
         const mask useful = cost < bound(above, d_groups.rows());
         if (!any(useful))
             return all(infinity);

@@ -150,7 +150,7 @@ struct search_input {
     unsigned axis_bits;
     part_factors factors;
     const vec* centres;
-    mask lanes; //!< those that hold a codeword
+
     vec* stack; //!< stack_size() of room
 };
 

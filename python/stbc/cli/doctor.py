@@ -25,7 +25,8 @@ from gnuradio import stbc
 code, points = stbc.code("fgd_rate2"), stbc.qam_points(4)
 sent = numpy.arange(8).reshape(1, 8) % 4
 channel = numpy.exp(1j * numpy.arange(8).reshape(4, 2) ** 2)
-found = stbc.detector(code, points, 2).decode(code.encode(points[sent]) @ channel, channel)
+heard = code.encode(points[sent]) @ channel
+found = stbc.detector(code, points, 2).decode(heard, channel)
 if (found != sent).any():
     sys.exit("the detector gave a wrong answer")
 print("loads and decodes, with " + stbc.instruction_sets()[0])
@@ -166,7 +167,7 @@ def _first_python() -> Finding:
 def _grc_blocks(places: Places) -> Finding:
     part = "GRC blocks"
     if not (places.blocks / BLOCK_FILE).exists():
-        return Finding("MISSING", part, f"none in {places.blocks}", "Install gr-stbc again.")
+        return Finding("MISSING", part, f"none in {places.blocks}", "Install it again.")
     paths = _check(part, GRC_PATHS, "apt install gnuradio")
     if paths.verdict != "ok":
         return paths
