@@ -18,15 +18,20 @@ namespace gr::stbc {
  * input level. Only packets that pass their CRC-32 come out. Their metadata:
  *
  * - snr_db: per receive antenna
- * - freq_offset in Hz, and carrier_offset, the same in carriers
+ * - freq_offset in Hz at samp_rate, and carrier_offset, the same in carriers
  * - clock_offset_ppm: positive when the receiver's sample clock is the faster
  * - channel_power: f32vector [tx][rx], the power gain of each antenna pair
- * - num_tx, code, qam_order, fec, sequence: from the header
+ * - num_tx, code, code_id, qam_order, fec, length, sequence: from the header
+ * - level: the rms of the preamble's samples
  * - sample_offset: the input item at which the frame starts
  * - rx_time: the time of that item, if the source gave an rx_time tag
  *
  * Tags are read from input 0. An rx_time that does not follow from the one before is a
  * break in the samples: the frame it falls in is dropped and counted.
+ *
+ * While "symbols" is connected, every frame, good or not, puts a PDU of its first 1024
+ * equalised symbols there, with the same metadata. The block waits for a slow reader of
+ * either port, so queues stay short.
  */
 class STBC_API ofdm_rx : virtual public gr::block
 {

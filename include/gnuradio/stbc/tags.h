@@ -14,5 +14,8 @@ inline constexpr const char* erasure = "stbc_erasure";
 inline constexpr const char* erasure_end = "stbc_erasure_end";
 //! The default length tag: the number of items in a packet, on the first of them.
 inline constexpr const char* packet_len = "packet_len";
+//! A dictionary on the first item of a packet between OFDM stages: the fields of the
+//! frame's header, and on the receiving side what has been measured so far.
+inline constexpr const char* frame = "stbc_frame";
 
 } // namespace gr::stbc::tags

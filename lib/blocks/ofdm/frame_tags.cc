@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_tags.h"
+
+#include "link/ofdm/demodulator.h"
+
+#include <gnuradio/stbc/tags.h>
+
+namespace gr::stbc::ofdm {
+namespace {
+
+struct frame_fields {
+    pmt::pmt_t num_tx = pmt::intern("num_tx");
+    pmt::pmt_t code = pmt::intern("code");
+    pmt::pmt_t code_id = pmt::intern("code_id");
+    pmt::pmt_t qam_order = pmt::intern("qam_order");
+    pmt::pmt_t fec = pmt::intern("fec");
+    pmt::pmt_t length = pmt::intern("length");
+    pmt::pmt_t sequence = pmt::intern("sequence");
+    pmt::pmt_t sample_offset = pmt::intern("sample_offset");
+    pmt::pmt_t rx_time = pmt::intern("rx_time");
+    pmt::pmt_t samp_rate = pmt::intern("samp_rate");
+    pmt::pmt_t level = pmt::intern("level");
+    pmt::pmt_t carrier_offset = pmt::intern("carrier_offset");
+    pmt::pmt_t freq_offset = pmt::intern("freq_offset");
+    pmt::pmt_t clock_offset_ppm = pmt::intern("clock_offset_ppm");
+    pmt::pmt_t snr_db = pmt::intern("snr_db");
+    pmt::pmt_t channel_power = pmt::intern("channel_power");
+};
+
+const frame_fields& field()
+{
+    static const frame_fields keys;
+    return keys;
+}
+
+pmt::pmt_t
+add_offsets(pmt::pmt_t dict, double carrier_offset, double samp_rate, unsigned fft_len)
+{
+    dict = pmt::dict_add(dict, field().carrier_offset, pmt::from_double(carrier_offset));
+    return pmt::dict_add(dict,
+                         field().freq_offset,
+                         pmt::from_double(carrier_offset * samp_rate / fft_len));
+}
+
+//! \throws std::invalid_argument for a field that is missing or out of range
+frame_header header_from(const pmt::pmt_t& dict)
+{
+    const auto number = [&](const pmt::pmt_t& key, unsigned least, unsigned most) {
+        const auto value = whole_number(pmt::dict_ref(dict, key, pmt::PMT_NIL));
+        if (!value || *value < least || *value > most)
+            throw std::invalid_argument("bad field");
+        return static_cast<unsigned>(*value);
+    };
+    const pmt::pmt_t fec = pmt::dict_ref(dict, field().fec, pmt::PMT_NIL);
+
+    frame_header header;
+    header.num_tx = number(field().num_tx, 1, frame_header::max_tx);
+    header.code_id = number(field().code_id, 0, 0xFFFF);
+    header.qam_order = 1U << bits_per_qam_symbol(number(field().qam_order, 4, 256));
+    header.fec = fec_from_name(pmt::is_symbol(fec) ? pmt::symbol_to_string(fec) : "");
+    header.length = number(field().length, 1, frame_header::max_length);
+    header.sequence = number(field().sequence, 0, frame_header::num_sequences - 1);
+    return header;
+}
+
+} // namespace
+
+const pmt::pmt_t& frame_key()
+{
+    static const pmt::pmt_t key = pmt::intern(tags::frame);
+    return key;
+}
+
+pmt::pmt_t checked_length_key(const std::string& length_tag)
+{
+    if (length_tag.empty())
+        throw std::invalid_argument("length_tag is empty; packets need a length tag");
+    return pmt::intern(length_tag);
+}
+
+std::optional<std::uint64_t> whole_number(const pmt::pmt_t& value)
+{
+    if (value && pmt::is_uint64(value))
+        return pmt::to_uint64(value);
+    if (value && pmt::is_integer(value) && pmt::to_long(value) >= 0)
+        return pmt::to_long(value);
+    return std::nullopt;
+}
+
+std::optional<double> finite_number(const pmt::pmt_t& value)
+{
+    if (value && pmt::is_uint64(value))
+        return pmt::to_uint64(value);
+    if (value && (pmt::is_integer(value) || pmt::is_real(value)) &&
+        std::isfinite(pmt::to_double(value)))
+        return pmt::to_double(value);
+    return std::nullopt;
+}
+
+pmt::pmt_t describe_header(const frame_header& header, const code& code)
+{
+    pmt::pmt_t dict = pmt::make_dict();
+    dict = pmt::dict_add(dict, field().num_tx, pmt::from_long(header.num_tx));
+    dict = pmt::dict_add(dict, field().code, pmt::intern(code.name()));
+    dict = pmt::dict_add(dict, field().code_id, pmt::from_long(header.code_id));
+    dict = pmt::dict_add(dict, field().qam_order, pmt::from_long(header.qam_order));
+    dict = pmt::dict_add(dict, field().fec, pmt::intern(fec_name(header.fec)));
+    dict = pmt::dict_add(dict, field().length, pmt::from_long(header.length));
+    return pmt::dict_add(dict, field().sequence, pmt::from_long(header.sequence));
+}
+
+pmt::pmt_t add_arrival(pmt::pmt_t dict, const frame_arrival& arrival, unsigned fft_len)
+{
+    dict = pmt::dict_add(
+        dict, field().sample_offset, pmt::from_uint64(arrival.sample_offset));
+    if (arrival.rx_time)
+        dict = pmt::dict_add(dict, field().rx_time, arrival.rx_time);
+    dict = pmt::dict_add(dict, field().samp_rate, pmt::from_double(arrival.samp_rate));
+    dict = pmt::dict_add(dict, field().level, pmt::from_double(arrival.level));
+    return add_offsets(dict, arrival.carrier_offset, arrival.samp_rate, fft_len);
+}
+
+pmt::pmt_t
+add_measurements(pmt::pmt_t dict, const frame_measurements& measured, unsigned fft_len)
+{
+    const auto number = [&](const pmt::pmt_t& key, double otherwise) {
+        return finite_number(pmt::dict_ref(dict, key, pmt::PMT_NIL)).value_or(otherwise);
+    };
+    const double level = number(field().level, 1);
+    std::vector<float> power = measured.channel_power;
+    for (float& gain : power)
+        gain = std::min<double>(gain * level * level, std::numeric_limits<float>::max());
+
+    dict = add_offsets(dict,
+                       number(field().carrier_offset, 0) + measured.carrier_offset,
+                       number(field().samp_rate, 0),
+                       fft_len);
+    dict = pmt::dict_add(
+        dict, field().clock_offset_ppm, pmt::from_double(measured.clock_offset_ppm));
+    dict = pmt::dict_add(dict, field().snr_db, pmt::from_double(measured.snr_db));
+    return pmt::dict_add(
+        dict, field().channel_power, pmt::init_f32vector(power.size(), power));
+}
+
+std::optional<frame_tag> find_frame_tag(const std::vector<gr::tag_t>& tags)
+{
+    const auto tag = std::find_if(tags.rbegin(), tags.rend(), [](const gr::tag_t& any) {
+        return any.key == frame_key();
+    });
+    if (tag == tags.rend() || !tag->value || !pmt::is_dict(tag->value) ||
+        !for_each_entry(tag->value, [](const pmt::pmt_t&, const pmt::pmt_t&) {}))
+        return std::nullopt;
+    try {
+        return frame_tag{ header_from(tag->value), tag->value };
+    } catch (const std::invalid_argument&) {
+        return std::nullopt;
+    }
+}
+
+} // namespace gr::stbc::ofdm

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/ofdm/frame_header.h"
+
+#include <gnuradio/stbc/code.h>
+#include <gnuradio/tags.h>
+
+#include <optional>
+
+// The dictionary that describes a frame: a tag between stages, and a PDU's metadata.
+namespace gr::stbc::ofdm {
+
+struct frame_measurements;
+
+const pmt::pmt_t& frame_key();
+
+//! \throws std::invalid_argument if it is empty
+pmt::pmt_t checked_length_key(const std::string& length_tag);
+
+//! Nothing unless the value is an integer that is not negative.
+std::optional<std::uint64_t> whole_number(const pmt::pmt_t& value);
+//! Nothing unless the value is a finite real number or an integer.
+std::optional<double> finite_number(const pmt::pmt_t& value);
+
+//! Calls visit(key, value) for each entry. False if it is no well-formed dictionary.
+template <class Visit>
+bool for_each_entry(pmt::pmt_t dict, Visit visit)
+{
+    for (; pmt::is_pair(dict); dict = pmt::cdr(dict)) {
+        const pmt::pmt_t entry = pmt::car(dict);
+        if (!pmt::is_pair(entry))
+            return false;
+        visit(pmt::car(entry), pmt::cdr(entry));
+    }
+    return pmt::is_null(dict);
+}
+
+pmt::pmt_t describe_header(const frame_header& header, const code& code);
+
+//! What synchronisation tells of a frame.
+struct frame_arrival {
+    std::uint64_t sample_offset;
+    pmt::pmt_t rx_time;    //!< null when the source gave none
+    double carrier_offset; //!< in carriers
+    double samp_rate;
+    double level; //!< by which the samples were divided
+};
+
+pmt::pmt_t add_arrival(pmt::pmt_t dict, const frame_arrival& arrival, unsigned fft_len);
+
+//! Adds what the demodulator measured, in the scale of the samples as they arrived.
+pmt::pmt_t
+add_measurements(pmt::pmt_t dict, const frame_measurements& measured, unsigned fft_len);
+
+struct frame_tag {
+    frame_header header;
+    pmt::pmt_t dict;
+};
+
+//! Nothing unless there is a frame tag with every field of a header, each in range.
+std::optional<frame_tag> find_frame_tag(const std::vector<gr::tag_t>& tags);
+
+} // namespace gr::stbc::ofdm

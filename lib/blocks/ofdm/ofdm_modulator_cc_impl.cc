@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "burst_output.h"
+#include "counters.h"
+#include "link/ofdm/link_codes.h"
+#include "link/ofdm/modulator.h"
+#include "ports.h"
+
+#include <gnuradio/stbc/ofdm_modulator_cc.h>
+
+namespace gr::stbc {
+namespace ofdm {
+
+class modulator_impl : public ofdm_modulator_cc
+{
+public:
+    modulator_impl(const code::sptr& code,
+                   unsigned fft_len,
+                   unsigned cp_len,
+                   unsigned padding,
+                   const std::string& length_tag)
+        : gr::block("stbc_ofdm_modulator_cc",
+                    antenna_ports(code->num_tx()),
+                    antenna_ports(code->num_tx())),
+          d_code(code), d_code_id(code_id(*code)), d_counters(*d_logger),
+          d_modulator(code->num_tx(), fft_len, cp_len, padding),
+          d_input(*this,
+                  code->num_tx(),
+                  length_tag,
+                  d_modulator.layout().max_frame_len(),
+                  [this](packet_fault fault, std::size_t items, const std::string& what) {
+                      d_counters.input_fault(fault, items, what);
+                  }),
+          d_output(*this, code->num_tx(), length_tag)
+    {
+    }
+
+    ofdm_tx_stats stats() const override { return d_counters.stats(); }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        d_input.forecast(d_output.busy(), required);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        return d_output.work(room, available, inputs, outputs, d_input, [this] {
+            const bool whole = d_input.next();
+            if (whole)
+                modulate_packet();
+            return whole;
+        });
+    }
+
+private:
+    void modulate_packet()
+    {
+        const auto frame = find_frame_tag(d_input.tags());
+        if (!frame)
+            return d_counters.refused("a packet has no usable stbc_frame tag");
+        const frame_header& header = frame->header;
+        if (header.code_id != d_code_id || header.num_tx != d_code->num_tx())
+            return d_counters.refused("a packet was encoded for another code");
+        const unsigned carriers = d_modulator.layout().data_carriers.size();
+        const std::size_t slots =
+            payload_format(header, *d_code, carriers).grid.codewords() *
+            d_code->num_slots();
+        if (d_input.items().length() != slots)
+            return d_counters.refused(
+                fmt::format("a packet has {} slots, not {}; do all stages have the same "
+                            "code and fft_len?",
+                            d_input.items().length(),
+                            slots));
+
+        d_modulator.modulate(
+            header, *d_code, d_input.items().pointers(), d_output.samples());
+        d_counters.sent(header.length);
+        d_output.pass_on(d_input.tags());
+        d_output.send();
+    }
+
+    code::sptr d_code;
+    unsigned d_code_id;
+    tx_counters d_counters;
+    modulator d_modulator;
+    packet_input<sample> d_input;
+    burst_output d_output;
+};
+
+} // namespace ofdm
+
+ofdm_modulator_cc::sptr ofdm_modulator_cc::make(const code::sptr& code,
+                                                unsigned fft_len,
+                                                unsigned cp_len,
+                                                unsigned padding,
+                                                const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<ofdm::modulator_impl>(
+        ofdm::checked_link_code(code), fft_len, cp_len, padding, length_tag);
+}
+
+} // namespace gr::stbc

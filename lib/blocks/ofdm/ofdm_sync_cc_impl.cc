@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "burst_output.h"
+#include "frame_input.h"
+#include "ports.h"
+
+#include <gnuradio/stbc/ofdm_sync_cc.h>
+
+namespace gr::stbc {
+namespace ofdm {
+
+class sync_impl : public ofdm_sync_cc
+{
+public:
+    sync_impl(const frame_layout& layout,
+              unsigned num_rx,
+              double samp_rate,
+              const std::vector<code::sptr>& codes,
+              const std::string& length_tag)
+        : gr::block("stbc_ofdm_sync_cc", antenna_ports(num_rx), antenna_ports(num_rx)),
+          d_counters(*d_logger),
+          d_input(*this, d_counters, layout, num_rx, samp_rate, codes),
+          d_output(*this, num_rx, length_tag)
+    {
+    }
+
+    void set_samp_rate(double samp_rate) override { d_input.clock().set_rate(samp_rate); }
+    ofdm_rx_stats stats() const override { return d_counters.stats(); }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        d_input.forecast(d_output.busy(), required);
+    }
+
+    int general_work(int room,
+                     gr_vector_int& available,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        return d_output.work(room, available, inputs, outputs, d_input, [this] {
+            return prepare_frame();
+        });
+    }
+
+private:
+    bool prepare_frame()
+    {
+        const found_frame* frame = d_input.next();
+        if (!frame)
+            return false;
+        d_output.samples().resize(0);
+        d_output.samples().append(frame->samples.pointers(), frame->samples.length());
+        d_output.tag(frame_key(), d_input.describe(*frame));
+        d_output.send();
+        d_counters.delivered(frame->header.length);
+        return true;
+    }
+
+    rx_counters d_counters;
+    frame_input d_input;
+    burst_output d_output;
+};
+
+} // namespace ofdm
+
+ofdm_sync_cc::sptr ofdm_sync_cc::make(unsigned num_rx,
+                                      unsigned num_tx,
+                                      unsigned fft_len,
+                                      unsigned cp_len,
+                                      double samp_rate,
+                                      const std::vector<code::sptr>& codes,
+                                      const std::string& length_tag)
+{
+    return gnuradio::make_block_sptr<ofdm::sync_impl>(
+        ofdm::frame_layout(num_tx, fft_len, cp_len),
+        ofdm::checked_num_rx(num_rx),
+        samp_rate,
+        codes,
+        length_tag);
+}
+
+} // namespace gr::stbc

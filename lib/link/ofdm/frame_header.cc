@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "frame_header.h"
+
+#include <boost/crc.hpp>
+
+#include <stdexcept>
+
+namespace gr::stbc::ofdm {
+namespace {
+
+constexpr std::array<const char*, 3> fec_names = { "none", "1/2", "3/4" };
+
+//! A field of the header's 56 bits.
+struct header_field {
+    unsigned shift;
+    unsigned bits;
+
+    constexpr unsigned mask() const { return (1U << bits) - 1; }
+    std::uint64_t put(unsigned value) const
+    {
+        return std::uint64_t{ value & mask() } << shift;
+    }
+    unsigned get(std::uint64_t word) const { return (word >> shift) & mask(); }
+};
+
+constexpr header_field version_field{ 52, 4 };
+constexpr header_field num_tx_field{ 48, 4 };
+constexpr header_field code_field{ 32, 16 };
+constexpr header_field length_field{ 16, 16 };
+constexpr header_field qam_field{ 14, 2 };
+constexpr header_field fec_field{ 12, 2 };
+constexpr header_field sequence_field{ 0, 12 };
+
+unsigned header_check(const header_bytes& bytes)
+{
+    boost::crc_ccitt_type crc;
+    crc.process_bytes(bytes.data(), header_field_bytes);
+    return crc.checksum();
+}
+
+} // namespace
+
+fec_rate fec_from_name(const std::string& name)
+{
+    for (unsigned i = 0; i < fec_names.size(); i++)
+        if (name == fec_names[i])
+            return static_cast<fec_rate>(i);
+    throw std::invalid_argument("fec is '" + name +
+                                "'; it must be 'none', '1/2' or '3/4'");
+}
+
+const char* fec_name(fec_rate rate) { return fec_names.at(static_cast<unsigned>(rate)); }
+
+unsigned bits_per_qam_symbol(unsigned qam_order)
+{
+    for (unsigned bits = 2; bits <= 8; bits += 2)
+        if (qam_order == 1U << bits)
+            return bits;
+    throw std::invalid_argument("qam_order is " + std::to_string(qam_order) +
+                                "; it must be 4, 16, 64 or 256");
+}
+
+header_bytes pack_header(const frame_header& header)
+{
+    const std::uint64_t word =
+        version_field.put(frame_header::version) | num_tx_field.put(header.num_tx - 1) |
+        code_field.put(header.code_id) | length_field.put(header.length) |
+        qam_field.put(bits_per_qam_symbol(header.qam_order) / 2 - 1) |
+        fec_field.put(static_cast<unsigned>(header.fec)) |
+        sequence_field.put(header.sequence);
+
+    header_bytes bytes{};
+    for (unsigned i = 0; i < header_field_bytes; i++)
+        bytes[i] = word >> (8 * (header_field_bytes - 1 - i));
+    const unsigned check = header_check(bytes);
+    bytes[header_field_bytes] = check >> 8;
+    bytes[header_field_bytes + 1] = check;
+    return bytes;
+}
+
+header_status parse_header(const header_bytes& bytes, frame_header& header)
+{
+    const unsigned check = bytes[header_field_bytes] << 8 | bytes[header_field_bytes + 1];
+    if (check != header_check(bytes))
+        return header_status::bad_check;
+
+    std::uint64_t word = 0;
+    for (unsigned i = 0; i < header_field_bytes; i++)
+        word = word << 8 | bytes[i];
+    if (version_field.get(word) != frame_header::version)
+        return header_status::unknown_version;
+    if (fec_field.get(word) >= fec_names.size())
+        return header_status::unknown_fec;
+    const unsigned length = length_field.get(word);
+    if (length == 0 || length > frame_header::max_length)
+        return header_status::bad_length;
+
+    header.num_tx = num_tx_field.get(word) + 1;
+    header.code_id = code_field.get(word);
+    header.qam_order = 4U << (2 * qam_field.get(word));
+    header.fec = static_cast<fec_rate>(fec_field.get(word));
+    header.length = length;
+    header.sequence = sequence_field.get(word);
+    return header_status::good;
+}
+
+} // namespace gr::stbc::ofdm

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/stbc/api.h>
+
+#include <array>
+#include <cstdint>
+#include <string>
+
+namespace gr::stbc::ofdm {
+
+enum class fec_rate : std::uint8_t { none, half, three_quarters };
+
+//! \throws std::invalid_argument unless the name is "none", "1/2" or "3/4"
+STBC_API fec_rate fec_from_name(const std::string& name);
+STBC_API const char* fec_name(fec_rate rate);
+
+//! \throws std::invalid_argument unless the order is 4, 16, 64 or 256
+STBC_API unsigned bits_per_qam_symbol(unsigned qam_order);
+
+//! What a frame says of itself.
+struct frame_header {
+    static constexpr unsigned version = 1;
+    static constexpr unsigned max_tx = 16;
+    static constexpr unsigned max_length = 8000;
+    static constexpr unsigned num_sequences = 4096;
+
+    unsigned num_tx = 1; //!< the transmitter's antennas; the code may use fewer
+    unsigned code_id = 0;
+    unsigned qam_order = 4;
+    fec_rate fec = fec_rate::half;
+    unsigned length = 1; //!< of the packet, in bytes
+    unsigned sequence = 0;
+};
+
+//! Seven bytes of fields, then their CRC-16.
+using header_bytes = std::array<std::uint8_t, 9>;
+inline constexpr std::size_t header_field_bytes = 7;
+
+enum class header_status { good, bad_check, unknown_version, unknown_fec, bad_length };
+
+STBC_API header_bytes pack_header(const frame_header& header);
+
+//! Takes any bytes. It sets \p header only when they are good.
+STBC_API header_status parse_header(const header_bytes& bytes, frame_header& header);
+
+} // namespace gr::stbc::ofdm
