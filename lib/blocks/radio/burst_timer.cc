@@ -79,9 +79,12 @@ bool burst_timer::start()
 {
     if (d_schedule)
         d_schedule->reset();
-    // The sink has forgotten the burst that it was in.
-    if (d_state == state::sending)
-        d_position = 0;
+    // The buffers start empty, and the sink has forgotten the burst that it was in.
+    if (d_state == state::collecting) {
+        d_dropped.raise(*d_logger, "dropped a burst that a restart cut short");
+        d_state = state::between_bursts;
+    }
+    d_position = 0;
     return true;
 }
 

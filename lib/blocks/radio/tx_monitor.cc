@@ -14,20 +14,21 @@ tx_monitor::tx_monitor()
     set_msg_handler(d_port, [this](const pmt::pmt_t& message) { count(message); });
 }
 
-tx_faults tx_monitor::faults()
+tx_reports tx_monitor::reports()
 {
     // Reports on the last bursts come after this block's thread has ended.
     while (const pmt::pmt_t message = delete_head_nowait(d_port))
         count(message);
 
     const std::lock_guard lock(d_mutex);
-    tx_faults worst;
+    tx_reports most;
     for (const auto& [channel, seen] : d_channels) {
-        worst.late_bursts = std::max(worst.late_bursts, seen.late_bursts);
-        worst.underflows = std::max(worst.underflows, seen.underflows);
-        worst.sequence_errors = std::max(worst.sequence_errors, seen.sequence_errors);
+        most.acknowledged = std::max(most.acknowledged, seen.acknowledged);
+        most.late_bursts = std::max(most.late_bursts, seen.late_bursts);
+        most.underflows = std::max(most.underflows, seen.underflows);
+        most.sequence_errors = std::max(most.sequence_errors, seen.sequence_errors);
     }
-    return worst;
+    return most;
 }
 
 void tx_monitor::count(const pmt::pmt_t& message)
@@ -41,7 +42,8 @@ void tx_monitor::count(const pmt::pmt_t& message)
     };
 
     const std::lock_guard lock(d_mutex);
-    tx_faults& seen = d_channels[pmt::to_uint64(field("channel"))];
+    tx_reports& seen = d_channels[pmt::to_uint64(field("channel"))];
+    seen.acknowledged += has("burst_ack");
     seen.late_bursts += has("time_error");
     seen.underflows += has("underflow") || has("underflow_in_packet");
     seen.sequence_errors += has("seq_error") || has("seq_error_in_burst");

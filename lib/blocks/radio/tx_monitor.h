@@ -10,27 +10,28 @@
 
 namespace gr::stbc::radio {
 
-struct tx_faults {
+struct tx_reports {
+    std::uint64_t acknowledged = 0; //!< bursts that the device has sent to their end
     std::uint64_t late_bursts = 0;
     std::uint64_t underflows = 0;
     std::uint64_t sequence_errors = 0;
 };
 
-//! Counts the faults that a usrp_sink reports, from the message port "async_msgs".
+//! Counts what a usrp_sink reports, from the message port "async_msgs".
 class STBC_API tx_monitor : public gr::block
 {
 public:
     tx_monitor();
 
-    //! Every channel reports a fault for itself, so each count is the worst channel's.
-    tx_faults faults();
+    //! Every channel reports for itself, so each count is the highest of any channel.
+    tx_reports reports();
 
 private:
     void count(const pmt::pmt_t& message);
 
     const pmt::pmt_t d_port = pmt::intern("async_msgs");
     std::mutex d_mutex;
-    std::map<std::uint64_t, tx_faults> d_channels;
+    std::map<std::uint64_t, tx_reports> d_channels;
 };
 
 } // namespace gr::stbc::radio

@@ -49,10 +49,11 @@ void bind_radio(pybind11::module& parent)
     radio_block<tx_monitor>(m, "tx_monitor")
         .def(py::init(&gnuradio::make_block_sptr<tx_monitor>))
         .def("counts", [](tx_monitor& self) {
-            const tx_faults faults = self.faults();
-            return py::dict("late_bursts"_a = faults.late_bursts,
-                            "underflows"_a = faults.underflows,
-                            "sequence_errors"_a = faults.sequence_errors);
+            const tx_reports reports = self.reports();
+            return py::dict("acknowledged"_a = reports.acknowledged,
+                            "late_bursts"_a = reports.late_bursts,
+                            "underflows"_a = reports.underflows,
+                            "sequence_errors"_a = reports.sequence_errors);
         });
 
     radio_block<rx_monitor, gr::sync_block>(m, "rx_monitor")

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The channels of a radio in one direction: which they are, their rate and tuning."""
+"""The channels of a radio in one direction: which they are, their rate and gains."""
 
-import time
 import weakref
 from typing import Any, Callable, List, Sequence
 
@@ -13,15 +12,13 @@ from .settings import (
     RadioError,
     check_choice,
     check_finite,
-    locks,
     one_for_each,
     uhd_errors,
 )
 from .timebase import Timebase
+from .tuning import tune
 
 MAX_CHANNELS = {"transmit": 16, "receive": 8}
-# Seconds from a timed command to its time: enough to reach every channel first.
-COMMAND_DELAY = 0.1
 
 
 class Channels:
@@ -84,21 +81,8 @@ class Channels:
         self._open.add(self)
 
     def set_freq(self, freq: float) -> None:
-        """Tune all channels at one instant, and wait until their LOs have locked."""
-        check_finite("freq", freq)
-        usrp, channels = self.usrp, range(len(self.numbers))
-        with uhd_errors(f"tune to {_mhz(freq)}"):
-            for limits in map(usrp.get_freq_range, channels):
-                # UHD's range takes in the digital mixer's reach, often to below 0 Hz.
-                lowest = max(limits.start(), self.samp_rate / 2)
-                if not lowest <= freq <= limits.stop():
-                    raise RadioError(
-                        f"the frequency {_mhz(freq)} is outside this radio's range, "
-                        f"{_mhz(lowest)} to {_mhz(limits.stop())}"
-                    )
-            self._tune_together(freq)
-            for channel in channels:
-                self._check_tuning(channel, freq)
+        names = [self._name(channel) for channel in range(len(self.numbers))]
+        tune(self.usrp, names, freq, self._lo_offset)
 
     def set_gain(self, gain: Numbers) -> None:
         """With none: the lowest to transmit, and the middle of the range to receive."""
@@ -162,34 +146,6 @@ class Channels:
                 check_choice(what, name, self.usrp.get_antennas(channel))
                 self.usrp.set_antenna(name, channel)
 
-    def _tune_together(self, freq: float) -> None:
-        usrp, offset = self.usrp, self._lo_offset
-        request = uhd.tune_request(freq, offset) if offset else uhd.tune_request(freq)
-        now = usrp.get_time_now()
-        when = uhd.time_spec(now.get_full_secs(), now.get_frac_secs() + COMMAND_DELAY)
-        # gr-uhd's default is board 0 alone.
-        usrp.set_command_time(when, uhd.ALL_MBOARDS)
-        try:
-            for channel in range(len(self.numbers)):
-                usrp.set_center_freq(request, channel)
-        finally:
-            usrp.clear_command_time(uhd.ALL_MBOARDS)
-        # Until then the sensors speak of the old frequency.
-        time.sleep(COMMAND_DELAY)
-
-    def _check_tuning(self, channel: int, freq: float) -> None:
-        actual = self.usrp.get_center_freq(channel)
-        if abs(actual - freq) > 1e3:
-            raise RadioError(
-                f"{self._name(channel)} tuned to {_mhz(actual)}, not {_mhz(freq)}: "
-                "use a smaller LO offset, or a frequency further inside its range"
-            )
-        has_sensor = "lo_locked" in self.usrp.get_sensor_names(channel)
-        if has_sensor and not locks(lambda: self.usrp.get_sensor("lo_locked", channel)):
-            raise RadioError(
-                f"the LO of {self._name(channel)} has no lock at {_mhz(freq)}"
-            )
-
     def _gain_for(self, channel: int, gain: Any) -> float:
         limits = self.usrp.get_gain_range(channel)
         lowest, highest = limits.start(), limits.stop()
@@ -221,7 +177,3 @@ def _channel_numbers(direction: str, count: int, numbers: Sequence[int]) -> List
 
 def _stream_args(numbers: Sequence[int]) -> Any:
     return uhd.stream_args("fc32", "sc16", channels=list(numbers))
-
-
-def _mhz(freq: float) -> str:
-    return f"{freq / 1e6:.9g} MHz"

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The USRP transmitter block."""
 
+import time
 from typing import NamedTuple, Sequence, Tuple
 
 from gnuradio import gr, uhd
@@ -18,6 +19,7 @@ class TxStats(NamedTuple):
     scaled_down: int  #: of those, sent weaker because a peak would have clipped
     dropped: int  #: bursts that were cut short, too long or not finite
     untagged_samples: int  #: outside any burst, dropped
+    acknowledged: int  #: bursts that the device says it has sent
     late_bursts: int  #: reached the device after their time, and were not sent
     underflows: int  #: the device ran out of samples inside a burst
     sequence_errors: int  #: packets were lost between the host and the device
@@ -108,3 +110,16 @@ class usrp_tx(gr.hier_block2):
 
     def stats(self) -> TxStats:
         return TxStats(**self._timer.counts(), **self._monitor.counts())
+
+    def final_stats(self, timeout: float = 2.0) -> TxStats:
+        """stats(), once the device has answered for every burst or `timeout` is over.
+
+        gr-uhd passes the answers on up to 0.1 s late.
+        """
+        deadline = time.monotonic() + timeout
+        while True:
+            stats = self.stats()
+            answered = stats.acknowledged + stats.late_bursts + stats.underflows
+            if answered >= stats.bursts or time.monotonic() > deadline:
+                return stats
+            time.sleep(0.02)

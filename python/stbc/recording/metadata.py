@@ -40,7 +40,7 @@ def parse_metadata(data: bytes, source: str) -> Metadata:
 
 
 def format_metadata(metadata: Metadata, freq: Optional[float], description: str) -> str:
-    tuning = {} if freq is None else {"core:frequency": freq}
+    tuning: Dict[str, Any] = {} if freq is None else {"core:frequency": freq}
     document = {
         "global": {
             "core:version": "1.0.0",

@@ -43,7 +43,7 @@ class SampleFormat:
         values = samples.view(np.float32)
         if self._type.kind != "f":
             limits = np.iinfo(self._type)
-            exact = values.astype(np.float64) if limits.bits > 16 else values
+            exact = values.astype("f8" if limits.bits > 16 else "f4", copy=False)
             scaled = np.rint(exact * self._full_scale + self._zero)
             values = np.nan_to_num(scaled.clip(limits.min, limits.max), copy=False)
         return values.astype(self._type, copy=False)

@@ -58,7 +58,8 @@ class Assembler:
     def fullest(self) -> Optional[IncomingFile]:
         """The file that was written, or else the one with the most pieces held."""
         files = list(self._files.values())
-        return self.result or max(files, key=lambda file: file.num_held, default=None)
+        fullest = max(files, key=lambda file: file.num_held, default=None)
+        return self.result or fullest
 
     def add(self, packet: bytes) -> None:
         """Take one packet, whatever it holds. OSError if the disk fails."""

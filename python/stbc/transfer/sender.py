@@ -2,56 +2,24 @@
 """The block that sends a file."""
 
 import itertools
-from typing import Iterable, Iterator, List, Optional
-
-import numpy as np
-import pmt
-from gnuradio import gr
+from typing import Iterable, Iterator
 
 from ..files import PathLike
+from ..packet_source import PacketSource
 from .outgoing import OutgoingFile
 from .piece import DEFAULT_PIECE_SIZE
 
 
-class PieceSource(gr.sync_block):
+class PieceSource(PacketSource):
     """Chosen pieces of a file, as a tagged byte stream that ends after the last."""
 
     def __init__(self, file: OutgoingFile, length_tag: str = "packet_len") -> None:
-        super().__init__("file_sender", in_sig=None, out_sig=[np.uint8])
+        super().__init__("file_sender", length_tag)
         self.file = file
-        self.pieces_sent = 0
-        self.error: Optional[OSError] = None  #: what ended the stream early
-        self._key = pmt.intern(length_tag)
-        self.send(())
 
     def send(self, numbers: Iterable[int]) -> None:
         """Choose the pieces of the next run. Not while the flowgraph is running."""
-        self._numbers = iter(numbers)
-        self._unsent = memoryview(b"")
-
-    def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:
-        output, filled = output_items[0], 0
-        while filled < len(output) and (self._unsent or self._start_piece(filled)):
-            count = min(len(self._unsent), len(output) - filled)
-            output.data[filled:][:count] = self._unsent[:count]
-            self._unsent = self._unsent[count:]
-            filled += count
-        return filled or int(gr.WORK_DONE)
-
-    def _start_piece(self, position: int) -> bool:
-        number = None if self.error else next(self._numbers, None)
-        if number is None:
-            return False
-        try:
-            self._unsent = memoryview(self.file.piece(number).pack())
-        except OSError as error:
-            self.error = error
-            self.logger.error(f"stopped: {error}")
-            return False
-        length = pmt.from_long(len(self._unsent))
-        self.add_item_tag(0, self.nitems_written(0) + position, self._key, length)
-        self.pieces_sent += 1
-        return True
+        self.send_packets(self.file.piece(number).pack() for number in numbers)
 
 
 class file_sender(PieceSource):

@@ -62,7 +62,7 @@ def hear_a_timed_burst():
     start = round((when - sum(tags["rx_time"])) * RATE)
     loud = np.flatnonzero(np.abs(heard.data()) > 0.01)
     assert loud[0] == start and start + 999 <= loud[-1] <= start + 1000
-    assert tx.stats() == (1, 0, 0, 0, 0, 0, 0)
+    assert tx.final_stats(timeout=60) == (1, 0, 0, 0, 1, 0, 0, 0)
     assert rx.stats().overflows == 0
 
 

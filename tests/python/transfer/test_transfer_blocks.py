@@ -34,7 +34,7 @@ def test_a_file_crosses_and_the_flowgraph_ends(path, tmp_path, piece_size):
     transfer(sender, receiver)
     assert (tmp_path / "out").read_bytes() == DATA
     assert receiver.complete() and receiver.missing() == []
-    assert receiver.stats().duplicates == sender.pieces_sent // 2
+    assert receiver.stats().duplicates == sender.packets_sent // 2
 
 
 def test_a_pipe_can_be_sent_more_than_once(tmp_path):
@@ -45,7 +45,7 @@ def test_a_pipe_can_be_sent_more_than_once(tmp_path):
     writer.join()
     transfer(sender, stbc.file_receiver(tmp_path / "out"))
     assert (tmp_path / "out").read_bytes() == DATA
-    assert sender.pieces_sent == 402
+    assert sender.packets_sent == 402
 
 
 def test_a_slow_link_pushes_back_on_an_endless_sender(path):
@@ -54,11 +54,11 @@ def test_a_slow_link_pushes_back_on_an_endless_sender(path):
     top = gr.top_block()
     top.connect(sender, throttle, sink)
     top.start()
-    while not sender.pieces_sent or not sink.nitems_read(0):
+    while not sender.packets_sent or not sink.nitems_read(0):
         time.sleep(0.01)
     top.stop()
     top.wait()
-    assert sender.pieces_sent * 1050 - sink.nitems_read(0) < 1 << 18
+    assert sender.packets_sent * 1050 - sink.nitems_read(0) < 1 << 18
 
 
 def test_a_file_that_shrinks_ends_the_stream_and_its_pieces_are_kept(path, tmp_path):

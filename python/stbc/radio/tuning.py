@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tunes all channels of a usrp_sink or usrp_source at one instant."""
+
+import time
+from typing import Any, Sequence
+
+from gnuradio import uhd
+
+from .settings import RadioError, check_finite, locks, uhd_errors
+
+# Seconds from a timed command to its time: enough to reach every channel first.
+COMMAND_DELAY = 0.1
+TOLERANCE_HZ = 1e3
+
+
+def tune(usrp: Any, names: Sequence[str], freq: float, lo_offset: float) -> None:
+    """Returns once every LO has locked. `names` has one for each channel, for errors."""
+    check_finite("freq", freq)
+    with uhd_errors(f"tune to {_mhz(freq)}"):
+        for channel in range(len(names)):
+            _check_range(usrp, channel, freq)
+        request = (
+            uhd.tune_request(freq, lo_offset) if lo_offset else uhd.tune_request(freq)
+        )
+        _send_timed(usrp, len(names), request)
+        for channel, name in enumerate(names):
+            _check_result(usrp, channel, name, freq)
+
+
+def _check_range(usrp: Any, channel: int, freq: float) -> None:
+    limits = usrp.get_freq_range(channel)
+    # UHD's range takes in the digital mixer's reach, often to below 0 Hz.
+    lowest = max(limits.start(), usrp.get_samp_rate() / 2)
+    if not lowest <= freq <= limits.stop():
+        raise RadioError(
+            f"the frequency {_mhz(freq)} is outside this radio's range, "
+            f"{_mhz(lowest)} to {_mhz(limits.stop())}"
+        )
+
+
+def _send_timed(usrp: Any, num_channels: int, request: Any) -> None:
+    now = usrp.get_time_now()
+    when = uhd.time_spec(now.get_full_secs(), now.get_frac_secs() + COMMAND_DELAY)
+    # gr-uhd's default is board 0 alone.
+    usrp.set_command_time(when, uhd.ALL_MBOARDS)
+    try:
+        for channel in range(num_channels):
+            usrp.set_center_freq(request, channel)
+    finally:
+        usrp.clear_command_time(uhd.ALL_MBOARDS)
+    # Until then the sensors speak of the old frequency.
+    time.sleep(COMMAND_DELAY)
+
+
+def _check_result(usrp: Any, channel: int, name: str, freq: float) -> None:
+    actual = usrp.get_center_freq(channel)
+    if abs(actual - freq) > TOLERANCE_HZ:
+        raise RadioError(
+            f"{name} tuned to {_mhz(actual)}, not {_mhz(freq)}: "
+            "use a smaller LO offset, or a frequency further inside its range"
+        )
+    has_sensor = "lo_locked" in usrp.get_sensor_names(channel)
+    if has_sensor and not locks(lambda: usrp.get_sensor("lo_locked", channel)):
+        raise RadioError(f"the LO of {name} has no lock at {_mhz(freq)}")
+
+
+def _mhz(freq: float) -> str:
+    return f"{freq / 1e6:.9g} MHz"
