@@ -24,11 +24,7 @@ class Experiment:
     def __init__(self, points: Sequence[Point], checkpoint: Optional[Checkpoint]) -> None:
         """Raises ValueError for a point that cannot be simulated, before any is."""
         for point in points:
-            try:
-                run_piece(point.setup, Piece(0, 0))
-            except ValueError as error:
-                named = point.name in str(error)
-                raise ValueError(error if named else f"{point.name}: {error}") from None
+            run_piece(point.setup, Piece(0, 0))
         self._checkpoint = checkpoint
         self._tallies = [
             Tally(point, checkpoint.counts_of(point) if checkpoint else Counts())

@@ -20,6 +20,7 @@ _AXIS_LABELS = {
     "cer": "Codeword error rate",
     "mean_nodes": "Mean visited nodes per codeword",
 }
+_MOST_IN_PANEL_LEGEND = 4
 _MARKERS = "osD^vPX"
 _STYLE = {"text.parse_math": False, "text.usetex": False, "savefig.dpi": 110}
 
@@ -50,12 +51,12 @@ def plot_results(
         raise ValueError(f"cannot plot to {path}: there are no results")
     title, curves = _labelled_curves(results)
     with _figure() as figure:
-        figure.set_size_inches(2 + 4.2 * len(quantities), 4.8)
-        panels = figure.subplots(1, len(quantities), squeeze=False)[0]
-        for axes, quantity in zip(panels, quantities):
-            _draw_panel(axes, quantity, list(curves.values()))
+        panels = _lay_out(figure, quantities, len(curves))
+        for quantity in quantities:
+            _draw_panel(panels[quantity], quantity, list(curves.values()))
         figure.suptitle(textwrap.fill(title, 70 * len(quantities)), fontsize="medium")
-        _add_legend(panels[0], list(curves))
+        first = panels[quantities[0]]
+        _add_legend(panels.get("legend", first), first.lines, list(curves))
         notes = dict.fromkeys(filter(None, (note_on(result.code) for result in results)))
         if notes:
             text = textwrap.fill(" ".join(notes), 95 * len(quantities))
@@ -73,6 +74,19 @@ def _figure() -> Iterator[Any]:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield Figure(layout="constrained")
+
+
+def _lay_out(figure: Any, quantities: Sequence[str], num_curves: int) -> Any:
+    """A long legend would cover the curves, so it gets a row of its own."""
+    rows, heights = [list(quantities)], [4.8]
+    if num_curves > _MOST_IN_PANEL_LEGEND:
+        rows.append(["legend"] * len(quantities))
+        heights.append(0.3 + 0.2 * num_curves)
+    figure.set_size_inches(2 + 4.2 * len(quantities), sum(heights))
+    panels = figure.subplot_mosaic(rows, gridspec_kw={"height_ratios": heights})
+    if "legend" in panels:
+        panels["legend"].set_axis_off()
+    return panels
 
 
 def _traits(result: ber_result) -> Tuple[str, ...]:
@@ -142,9 +156,10 @@ def _minor_tick_text(value: float, position: int) -> str:
     return _tick_text(value, position) if f"{value:.0e}"[0] in "235" else ""
 
 
-def _add_legend(axes: Any, labels: Sequence[str]) -> None:
+def _add_legend(axes: Any, lines: Sequence[Any], labels: Sequence[str]) -> None:
+    place = "best" if axes.axison else "upper center"
     # Matplotlib would drop a label that starts with an underscore.
-    legend = axes.legend(axes.lines, ["curve"] * len(labels), fontsize="small")
+    legend = axes.legend(lines, ["curve"] * len(labels), fontsize="small", loc=place)
     legend.set_in_layout(False)
     for text, label in zip(legend.get_texts(), labels):
-        text.set_text(textwrap.fill(label, 60))
+        text.set_text(textwrap.fill(label, 60) if axes.axison else label)

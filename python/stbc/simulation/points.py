@@ -31,13 +31,14 @@ class Counts(NamedTuple):
 class Weights(NamedTuple):
     """A code as plain data, from which every worker builds exactly the same code."""
 
+    name: str
     shape: Tuple[int, ...]
     values: bytes
 
     @staticmethod
     def of(source: code) -> "Weights":
         weights = source.weights().astype("<c16")
-        return Weights(weights.shape, weights.tobytes())
+        return Weights(source.name(), weights.shape, weights.tobytes())
 
 
 @dataclass(frozen=True)
@@ -88,4 +89,5 @@ def run_piece(setup: Setup, piece: Piece) -> Tuple[Counts, float]:
 
 @functools.lru_cache(maxsize=64)
 def _built(weights: Weights) -> code:
-    return code_from_weights(np.frombuffer(weights.values, "<c16").reshape(weights.shape))
+    array = np.frombuffer(weights.values, "<c16").reshape(weights.shape)
+    return code_from_weights(array, weights.name)

@@ -207,8 +207,8 @@ def _named_apart(codes: Sequence[code]) -> List[Tuple[str, Weights]]:
                 f"a code must be a stbc.code, a name or a file, not {each!r}"
             )
         name, weights = each.name(), Weights.of(each)
-        if (name, weights) not in named:
+        if weights not in named:
             uses[name, each.num_tx()] += 1
             number = uses[name, each.num_tx()]
-            named[name, weights] = name if number == 1 else f"{name} #{number}"
-    return [(name, weights) for (_, weights), name in named.items()]
+            named[weights] = name if number == 1 else f"{name} #{number}"
+    return [(name, weights) for weights, name in named.items()]

@@ -2,6 +2,7 @@
 """Where pieces run: on this machine's cores, or on a Dask cluster."""
 
 import contextlib
+import logging
 import os
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from typing import Any, Callable, ContextManager, Iterator, NamedTuple, Optional
@@ -26,8 +27,6 @@ def open_workers(
             raise ValueError(
                 "give workers or a scheduler, not both: a cluster has its own"
             )
-        if not scheduler.strip():
-            raise ValueError("the scheduler's address is empty")
         return _cluster(scheduler)
     if count is not None and not 1 <= count <= MAX_WORKERS:
         raise ValueError(f"workers must be from 1 to {MAX_WORKERS}, not {count}")
@@ -51,27 +50,55 @@ def _cluster(address: str) -> Iterator[Workers]:
         import distributed
     except ImportError:
         raise ValueError("a scheduler needs Dask: install python3-distributed") from None
+
+    with _without_dask_tracebacks(), _connect(distributed, address) as client:
+
+        def capacity() -> int:
+            workers = client.scheduler_info().get("workers", {})
+            return sum(worker["nthreads"] for worker in workers.values())
+
+        try:
+            yield Workers(client.get_executor(pure=False), capacity, 1.0)
+        except (ImportError, distributed.KilledWorker) as error:
+            raise OSError(
+                f"the workers at {address} cannot run the simulation; each needs this "
+                f"version of gr-stbc on its Python's path: {error}"
+            ) from None
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, CancelledError):
+                raise
+            raise OSError(f"lost the Dask scheduler at {address}") from None
+
+
+def _connect(distributed: Any, address: str) -> "contextlib.closing[Any]":
+    # A client that is given a malformed address takes 20 seconds to give up.
     try:
-        client = distributed.Client(
-            address, timeout=CONNECT_SECONDS, set_as_default=False
+        host, port = distributed.comm.get_address_host_port(address)
+    except ValueError:
+        host, port = "", 0
+    if not host or not 0 < port < 1 << 16:
+        raise ValueError(f"'{address}' is no scheduler's address; one is tcp://HOST:8786")
+    try:
+        return contextlib.closing(
+            distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         )
-    except (OSError, ValueError) as error:
+    except (OSError, TypeError) as error:  # TypeError: tls:// without certificates
         raise OSError(f"no Dask scheduler answers at {address}: {error}") from None
 
-    def capacity() -> int:
-        workers: Any = client.scheduler_info().get("workers", {})
-        return sum(worker["nthreads"] for worker in workers.values())
 
+@contextlib.contextmanager
+def _without_dask_tracebacks() -> Iterator[None]:
+    """Dask logs several for each fault, which is then raised here in plain words."""
+
+    def has_none(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    # Dask logs under the name of whichever module called the failing function.
+    loggers = list(map(logging.getLogger, ["distributed.client", "asyncio.events"]))
+    for logger in loggers:
+        logger.addFilter(has_none)
     try:
-        yield Workers(client.get_executor(pure=False), capacity, 1.0)
-    except (ImportError, distributed.KilledWorker) as error:
-        raise OSError(
-            f"the workers at {address} cannot run the simulation; each needs this "
-            f"version of gr-stbc on its Python's path: {error}"
-        ) from None
-    except Exception as error:
-        if client.status == "running" and not isinstance(error, CancelledError):
-            raise
-        raise OSError(f"lost the Dask scheduler at {address}") from None
+        yield
     finally:
-        client.close()
+        for logger in loggers:
+            logger.removeFilter(has_none)

@@ -11,7 +11,7 @@ from gnuradio import stbc
 from gnuradio.stbc.simulation import workers
 
 LOOPBACK = "127.0.0.1"
-PIECES_BEFORE_DEATH = 3
+PIECES_BEFORE_DEATH = 1
 
 
 class Doomed(distributed.WorkerPlugin):

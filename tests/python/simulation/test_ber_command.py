@@ -94,7 +94,7 @@ def test_two_codes_of_one_name_are_told_apart():
 @pytest.mark.parametrize(
     "call, cause",
     [
-        ("--code fgd_rate2 --rx 1", "2 receive antennas"),
+        ("--code fgd_rate2 --rx 1", "fgd_rate2 needs at least 2 receive antennas"),
         ("--code siso --rx 9", "from 1 to 8, not 9"),
         ("--code siso --qam 8", "invalid choice"),
         ("--code siso --snr nan", "SNR is nan"),
@@ -107,6 +107,8 @@ def test_two_codes_of_one_name_are_told_apart():
         ("--code siso --errors 1.5", "not a whole number"),
         ("--code siso --seed nan", "not a whole number"),
         ("--code siso --workers 0", "workers must be"),
+        ("--code siso --scheduler 127.0.0.1:port", "no scheduler's address"),
+        ("--code siso --scheduler=", "no scheduler's address"),
         ("--code ciod --pilot-slots 3", "4 antennas takes at least"),
         ("--code siso --csv nowhere/r.csv", "no folder"),
         ("--code siso --plot r.doc", "use .png"),
