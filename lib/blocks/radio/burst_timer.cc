@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "burst_timer.h"
 
+#include "buffer_size.h"
+
 #include <gnuradio/io_signature.h>
 #include <volk/volk.h>
 
@@ -77,6 +79,7 @@ burst_timer::burst_timer(unsigned num_channels,
 
 bool burst_timer::start()
 {
+    keep_min_output_buffer(*this, d_burst.size());
     if (d_schedule)
         d_schedule->reset();
     // The buffers start empty, and the sink has forgotten the burst that it was in.

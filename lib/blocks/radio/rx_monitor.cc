@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "rx_monitor.h"
 
+#include "buffer_size.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <volk/volk.h>
 
@@ -29,6 +34,8 @@ rx_levels rx_monitor::levels() const
 
 bool rx_monitor::start()
 {
+    // The usrp_source cannot do this for itself.
+    keep_min_output_buffer(*detail()->input(0)->buffer()->link(), detail()->ninputs());
     d_has_time = false;
     return true;
 }

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The status line on standard error, and the report on standard output."""
+
+import os
+import sys
+import time
+from typing import Iterable, Set, Tuple
+
+from ...terminal import printable
+
+Row = Tuple[str, str]
+
+
+class StatusLine:
+    """Rewrites one line on a terminal. Anywhere else it adds a line now and then."""
+
+    def __init__(self) -> None:
+        self._is_terminal = sys.stderr.isatty()
+        self._interval = 0.25 if self._is_terminal else 2.0
+        self._due = time.monotonic() + self._interval
+        self._said: Set[str] = set()
+
+    def __enter__(self) -> "StatusLine":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._write("")
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def show(self, fields: Iterable[str]) -> None:
+        self._due = time.monotonic() + self._interval
+        line = printable(" | ".join(fields))
+        if self._is_terminal:
+            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            self._write(line[: columns - 1])
+        else:
+            self._write(line + "\n")
+
+    def say(self, text: str) -> None:
+        """Print a line that stays, unless it has been printed before."""
+        if text not in self._said:
+            self._said.add(text)
+            self._write(printable(text) + "\n")
+
+    def _write(self, text: str) -> None:
+        sys.stderr.write("\r\x1b[K" + text if self._is_terminal else text)
+        sys.stderr.flush()
+
+
+def print_report(rows: Iterable[Row]) -> None:
+    for label, text in rows:
+        print(f"{label:<9} {printable(text)}")
+
+
+def counted(number: int, noun: str) -> str:
+    plural = noun + ("es" if noun.endswith("s") else "s")
+    return f"{number:,} {noun if number == 1 else plural}"

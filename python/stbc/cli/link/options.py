@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that describe the frames, and how a file goes into them."""
+
+import argparse
+
+from ...transfer.piece import DEFAULT_PIECE_SIZE, MAX_PIECE_SIZE
+from .values import hertz, ranged
+
+DEFAULT_RATE = 12.5e6
+DEFAULT_FFT_LEN = 64
+FFT_LENS = (64, 128, 256, 512, 1024)
+
+
+def add_sending(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("code and modulation")
+    group.add_argument(
+        "--code",
+        default="fgd_rate1",
+        help="a name from `gr_stbc info`, or a file of weights (default: %(default)s)",
+    )
+    group.add_argument(
+        "--tx",
+        type=ranged(int, 1, 16),
+        metavar="N",
+        help="transmit antennas, for a code that comes in several sizes",
+    )
+    group.add_argument(
+        "--qam",
+        type=int,
+        choices=(4, 16, 64, 256),
+        default=4,
+        metavar="M",
+        help="QAM order: 4, 16, 64 or 256 (default: 4)",
+    )
+    group.add_argument(
+        "--fec",
+        type=str.lower,
+        choices=("1/2", "3/4", "none"),
+        default="1/2",
+        help="rate of the convolutional code (default: 1/2)",
+    )
+    group.add_argument(
+        "--piece-size",
+        type=ranged(int, 1, MAX_PIECE_SIZE),
+        default=DEFAULT_PIECE_SIZE,
+        metavar="BYTES",
+        help="of the file in each packet (default: %(default)s)",
+    )
+
+
+def add_receiving(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("receiver")
+    group.add_argument(
+        "--rx", type=ranged(int, 1, 8), metavar="N", help="receive antennas (default: 2)"
+    )
+    group.add_argument(
+        "--threads",
+        type=ranged(int, 0, 256),
+        default=1,
+        metavar="N",
+        help="for the detector; 0 for one on each core (default: 1)",
+    )
+
+
+def add_frame(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("frame (the same at both ends)")
+    group.add_argument(
+        "--rate",
+        type=ranged(hertz, 1e3, 1e10),
+        metavar="HZ",
+        help="samples per second (default: 12.5e6)",
+    )
+    group.add_argument(
+        "--fft-len",
+        type=int,
+        choices=FFT_LENS,
+        metavar="N",
+        help="carriers: 64, 128, 256, 512 or 1024 (default: 64)",
+    )
+    group.add_argument(
+        "--cp-len",
+        type=ranged(int, 8, FFT_LENS[-1] // 4),
+        metavar="N",
+        help="samples of cyclic prefix (default: a quarter of --fft-len)",
+    )
+
+
+def complete_frame(args: argparse.Namespace) -> None:
+    """Fill in the frame options that neither the user nor the command has chosen."""
+    args.rate = args.rate or DEFAULT_RATE
+    args.fft_len = args.fft_len or DEFAULT_FFT_LEN
+    args.cp_len = args.cp_len or args.fft_len // 4
+
+
+def refuse_unused(args: argparse.Namespace, names: list, reason: str) -> None:
+    """An option that would have no effect is more likely a mistake than a wish."""
+    for name in names:
+        if getattr(args, name, None) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} {reason}")

@@ -1,0 +1,27 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Standard input and output in the place of files."""
+
+import os
+
+_STDOUT, _STDERR = 1, 2
+
+
+def input_path(name: str) -> str:
+    return "/dev/stdin" if name == "-" else name
+
+
+def output_path(name: str) -> str:
+    """If the data is to go to standard output, moves all text to standard error."""
+    if name != "-" and not _is_stdout(name):
+        return name
+    if os.isatty(_STDOUT):
+        raise ValueError("received data is not written to a terminal; name a file")
+    path = f"/dev/fd/{os.dup(_STDOUT)}"
+    os.dup2(_STDERR, _STDOUT)
+    return os.path.realpath(path) if os.path.isfile(path) else path
+
+
+def _is_stdout(name: str) -> bool:
+    if not os.path.exists(name) or os.path.samefile(name, os.devnull):
+        return False
+    return os.path.samestat(os.stat(name), os.fstat(_STDOUT))

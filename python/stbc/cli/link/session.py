@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs flowgraphs so that Ctrl-C stops them cleanly."""
+
+import os
+import signal
+import threading
+import time
+from typing import Any, Callable, Dict, Optional
+
+from gnuradio import gr
+
+POLL_SECONDS = 0.05
+STALL_SECONDS = 30
+
+
+class Session:
+    """While open, SIGINT and SIGTERM only ask for a stop. A second one is not caught."""
+
+    def __init__(self) -> None:
+        self.interrupted = False
+        self.seconds = 0.0  #: for which flowgraphs have run
+        self._handlers: Dict[int, Any] = {}
+
+    def __enter__(self) -> "Session":
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM):
+                self._handlers[number] = signal.signal(number, self._interrupt)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+
+    def run(self, top: gr.top_block, is_done: Callable[[], bool]) -> None:
+        """Run until the flowgraph ends, `is_done()` says so, or the user does."""
+        started = time.monotonic()
+        top.start()
+        waiter = threading.Thread(target=top.wait, daemon=True)
+        waiter.start()
+        try:
+            while waiter.is_alive() and not self.interrupted and not is_done():
+                waiter.join(POLL_SECONDS)
+        finally:
+            top.stop()
+            waiter.join()
+            self.seconds += time.monotonic() - started
+
+    def _interrupt(self, number: int, frame: object) -> None:
+        self.interrupted = True
+        signal.signal(number, signal.SIG_DFL)
+
+
+class Stopwatch:
+    """Tells for how long a counter has stood still."""
+
+    def __init__(self) -> None:
+        self._count: Optional[int] = None
+        self._since = 0.0
+
+    def idle_seconds(self, count: int) -> float:
+        if count != self._count:
+            self._count, self._since = count, time.monotonic()
+        return time.monotonic() - self._since
+
+    def check_radio(self, count: int, failure: str) -> None:
+        """A block that UHD has ended with an exception leaves its flowgraph waiting."""
+        if self.idle_seconds(count) > STALL_SECONDS:
+            raise OSError(f"{failure} for {STALL_SECONDS} s; check its cable and clocks")
+
+
+def new_flowgraph() -> gr.top_block:
+    """Call this before making blocks, which take their log level when they are made."""
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    gr.logging().set_default_level(gr.log_levels.warn)
+    return gr.top_block("gr_stbc")

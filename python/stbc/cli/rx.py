@@ -1,0 +1,215 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Receive a file with a USRP, or from a recording, and stop when it is whole.
+
+The receiver follows whichever code, QAM order and FEC rate the frames name. If it stops
+early, it keeps what has arrived in OUT.partial, and the next run goes on from there.
+
+Examples:
+  gr_stbc rx -o photo.jpg --args addr=192.168.20.2 --freq 2.45e9 --gain 30
+  gr_stbc rx -o photo.jpg --args type=b200 --freq 915e6 --record heard.sigmf-meta
+  gr_stbc rx -o photo.jpg --recording heard.sigmf-meta
+  gr_stbc rx -o photo.jpg --recording left.dat right.dat --format ci16
+"""
+
+import argparse
+import contextlib
+import math
+from pathlib import Path
+from typing import Any, ContextManager, Iterator, List, Optional
+
+from gnuradio import gr
+
+from ..code_file import load_code
+from ..files import check_output
+from ..recording.reader import Recording, open_recording, sigmf_paths
+from ..recording.sample_format import SampleFormat
+from ..recording.sink import record
+from ..recording.source import RecordingSource
+from .link import options, radio_options
+from .link.display import Row, StatusLine, counted, print_report
+from .link.pipes import output_path
+from .link.receiving import ReceivingEnd
+from .link.session import Session, Stopwatch, new_flowgraph
+from .link.values import ranged
+
+MAX_ANTENNAS = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help="the file")
+    parser.add_argument(
+        "--timeout",
+        type=ranged(float, 0, math.inf),
+        metavar="S",
+        help="give up after this long without a new piece (default: never)",
+    )
+    group = parser.add_argument_group("the transmitter")
+    group.add_argument(
+        "--tx", type=ranged(int, 1, 16), metavar="N", help="its antennas, if more than 4"
+    )
+    group.add_argument(
+        "--code",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="its code, if that is not built in; may be given several times",
+    )
+    group = parser.add_argument_group("recordings")
+    group.add_argument(
+        "--recording",
+        nargs="+",
+        metavar="FILE",
+        help="read a SigMF recording, or a headerless file for each antenna",
+    )
+    group.add_argument(
+        "--record", metavar="X.sigmf-meta", help="save what the radio hears"
+    )
+    group.add_argument(
+        "--format",
+        metavar="TYPE",
+        help="of headerless files and --record: cf32 (the default), ci16, ci16_be, ...",
+    )
+    options.add_receiving(parser)
+    options.add_frame(parser)
+    radio_options.add_radio(parser, "rx")
+
+
+def run(args: argparse.Namespace) -> int:
+    on_radio = radio_options.uses_radio(args)
+    if on_radio == (args.recording is not None):
+        raise ValueError("give either --args and --freq for a radio, or --recording")
+    recording = None if on_radio else _open_recording(args)
+    args.output = output_path(args.output)
+    _check_outputs(args, recording)
+    options.complete_frame(args)
+
+    codes = [load_code(name) for name in args.code]
+    num_tx = args.tx or max([4, *(code.num_tx() for code in codes)])
+    num_rx = recording.num_channels if recording else radio_options.receive_antennas(args)
+    top = new_flowgraph()
+    receiving = ReceivingEnd(
+        top, args.output, args, num_tx, num_rx, codes, keep_partial=True
+    )
+    if recording:
+        session = _play(args, top, receiving, recording)
+    else:
+        session = _listen(args, top, receiving, num_rx)
+    receiving.raise_error()
+    print_report(_report(args, receiving, recording, session))
+    return 0 if receiving.assembler.complete else 1
+
+
+def _open_recording(args: argparse.Namespace) -> Recording:
+    options.refuse_unused(args, ["record", "timeout"], "needs --args")
+    recording = open_recording(args.recording, args.format)
+    channels = counted(recording.num_channels, "channel")
+    if recording.num_channels > MAX_ANTENNAS:
+        raise ValueError(f"the recording has {channels}; the limit is {MAX_ANTENNAS}")
+    if args.rx not in (None, recording.num_channels):
+        raise ValueError(f"--rx is {args.rx}, but the recording has {channels}")
+    args.rate = args.rate or recording.metadata.samp_rate
+    return recording
+
+
+def _check_outputs(args: argparse.Namespace, recording: Optional[Recording]) -> None:
+    inputs: List[Any] = list(args.code)
+    if recording:
+        inputs += filter(None, [recording.meta_file, *recording.data_files])
+    check_output(args.output, inputs)
+    if args.record is not None:
+        SampleFormat(args.format or "cf32")
+        for path in sigmf_paths(args.record):
+            check_output(path, inputs)
+            if path.resolve() == Path(args.output).resolve():
+                raise ValueError(f"-o and --record both name {path}")
+    elif not recording:
+        options.refuse_unused(args, ["format"], "needs --record or --recording")
+
+
+def _play(
+    args: argparse.Namespace,
+    top: gr.top_block,
+    receiving: ReceivingEnd,
+    recording: Recording,
+) -> Session:
+    source = RecordingSource(recording, args.rate)
+    receiving.connect(source)
+
+    def is_done() -> bool:
+        receiving.show(
+            status, f"read {100 * source.samples_read // recording.num_samples}%"
+        )
+        return receiving.is_finished()
+
+    with Session() as session, StatusLine() as status:
+        for note in recording.notes:
+            status.say(f"note: {note}")
+        session.run(top, is_done)
+    if source.error and not receiving.assembler.complete:
+        raise source.error
+    return session
+
+
+def _listen(
+    args: argparse.Namespace, top: gr.top_block, receiving: ReceivingEnd, num_rx: int
+) -> Session:
+    usrp, stopwatch = radio_options.open_receiver(args, num_rx), Stopwatch()
+    receiving.connect(usrp)
+    receiving.radio.follow(usrp)
+
+    def is_done() -> bool:
+        receiving.radio.check_alive()
+        if usrp.stats().samples:
+            status.say(f"listening at {args.freq / 1e6:.9g} MHz; Ctrl-C stops")
+        receiving.show(status)
+        idle = stopwatch.idle_seconds(receiving.assembler.stats.pieces)
+        timed_out = args.timeout is not None and idle > args.timeout
+        return receiving.is_finished() or timed_out or bool(sink and sink.error)
+
+    with Session() as session, StatusLine() as status, _recorder(args, num_rx) as sink:
+        for antenna in range(num_rx if sink else 0):
+            top.connect((usrp, antenna), (sink, antenna))
+        session.run(top, is_done)
+    return session
+
+
+def _recorder(args: argparse.Namespace, num_rx: int) -> ContextManager[Any]:
+    if args.record is None:
+        return contextlib.nullcontext()
+    sample_format = SampleFormat(args.format or "cf32")
+    return record(args.record, num_rx, sample_format, args.rate, args.freq, "as received")
+
+
+def _report(
+    args: argparse.Namespace,
+    receiving: ReceivingEnd,
+    recording: Optional[Recording],
+    session: Session,
+) -> Iterator[Row]:
+    yield from receiving.radio.describe()
+    yield from receiving.describe_signal(with_pairs=True)
+    yield receiving.describe_frames()
+    yield from receiving.describe_pieces()
+    if args.record is not None:
+        yield "recorded", f"{sigmf_paths(args.record)[0]} and its data"
+    assembler = receiving.assembler
+    if assembler.result:
+        size = counted(assembler.result.manifest.length, "byte")
+        yield "result", f"OK: the SHA-256 matches; wrote {args.output}, {size}"
+        return
+    yield from _hints(receiving.link.stats(), recording)
+    kept = f"; the rest is kept in {assembler.partial_path}" if assembler.resumed else ""
+    verdict = "INTERRUPTED" if session.interrupted else "INCOMPLETE"
+    yield "result", f"{verdict}: {receiving.describe_missing()}{kept}"
+
+
+def _hints(frames: Any, recording: Optional[Recording]) -> Iterator[Row]:
+    if frames.unsupported:
+        yield "hint", "the code in use may need --code FILE, or more receive antennas"
+    elif not frames.packets and not frames.crc_failures:
+        yield "hint", "--fft-len, --cp-len and --tx must be those of the transmitter"
+        if not recording:
+            yield "", "so must --freq and --rate; if they are, raise the gains"
+        elif not recording.meta_file:
+            assumed = recording.metadata.format.name
+            yield "", f"the files were read as {assumed}; see --format"
