@@ -115,10 +115,21 @@ def transmit(packets, code="fgd_rate1", qam_order=4, fec="1/2", **options):
     return record(graph, tx, options.get("num_tx") or code.num_tx())
 
 
+def array_source(stream, tags=()):
+    stream = np.asarray(stream)
+    kind = np.complex64 if np.iscomplexobj(stream) else np.float32
+    if tags or not len(stream):
+        make = blocks.vector_source_c if kind is np.complex64 else blocks.vector_source_f
+        return make(stream.tolist(), False, 1, list(tags))
+    # Far quicker for a long array. The block keeps the file open.
+    with tempfile.NamedTemporaryFile() as file:
+        stream.astype(kind).tofile(file.name)
+        return blocks.file_source(np.dtype(kind).itemsize, file.name)
+
+
 def play(graph, samples, block, tags=(), chunk=None):
     for port, stream in enumerate(samples):
-        own_tags = list(tags) if port == 0 else []
-        source = blocks.vector_source_c(np.asarray(stream).tolist(), False, 1, own_tags)
+        source = array_source(stream, tags if port == 0 else ())
         graph.connect(source, (block, port))
         if chunk:
             source.set_max_noutput_items(chunk)
