@@ -20,3 +20,25 @@ function(stbc_sources variable)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
     set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
+
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-mmove-max=512 STBC_HAS_MOVE_MAX)
+
+# stbc_kernel_sources(<file>...): files that Highway includes again for each instruction
+# set. Each is therefore compiled alone.
+function(stbc_kernel_sources)
+    # Results must not depend on where the compiler chooses to fuse a multiply and an add.
+    set(options -ffp-contract=off)
+    if(STBC_HAS_MOVE_MAX)
+        # Or GCC copies vectors in 128-bit pieces, and the next load of one stalls.
+        list(APPEND options -mmove-max=512 -mstore-max=512)
+    endif()
+    # Each target costs compile time. These gain little over their neighbours, or have
+    # vectors of unknown size, which cannot be kept in arrays.
+    set(unwanted HWY_SSSE3 HWY_AVX3_DL HWY_SVE HWY_SVE2 HWY_SVE_256 HWY_SVE2_128 HWY_RVV)
+    list(JOIN unwanted "|" unwanted)
+    set_source_files_properties(
+        ${ARGN} PROPERTIES COMPILE_OPTIONS "${options}"
+                           COMPILE_DEFINITIONS "HWY_DISABLED_TARGETS=(${unwanted})"
+                           SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()

@@ -15,6 +15,4 @@ target_compile_features(gnuradio-stbc PUBLIC cxx_std_17)
 set_target_properties(gnuradio-stbc PROPERTIES VERSION ${PROJECT_VERSION}
                                                SOVERSION ${PROJECT_VERSION_MAJOR})
 
-# Highway includes this file again for each instruction set, so it is compiled alone.
-set_source_files_properties(link/channel/channel_kernels.cc
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+stbc_kernel_sources(link/channel/channel_kernels.cc)

@@ -3,6 +3,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 import shutil
 import stat
@@ -38,19 +39,27 @@ def whole_file(path: PathLike) -> Iterator[Path]:
     streamed = _is_stream(path)
     folder = Path(tempfile.gettempdir()) if streamed else target.parent
     temporary = folder / f".stbc-{secrets.token_hex(6)}{Path(path).suffix}"
-    temporary.touch(exist_ok=False)
     try:
+        temporary.touch(exist_ok=False)
         yield temporary
         with open(temporary, "rb") as written:
             if streamed:
-                with open(path, "wb") as stream:
+                with open(path, "ab") as stream:
                     shutil.copyfileobj(written, stream)
             else:
                 os.fsync(written.fileno())
                 os.replace(temporary, target)
+    except OSError as error:
+        if error.filename is None or str(error.filename) == str(temporary):
+            error.filename = os.fspath(path)
+        raise
     finally:
-        temporary.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            temporary.unlink()
 
 
 def _is_stream(path: PathLike) -> bool:
+    # These stand for an open file, which may be a regular one that the shell chose.
+    if re.match(r"/dev/(std(out|err)$|fd/)|/proc/\w+/fd/", os.path.abspath(path)):
+        return True
     return os.path.exists(path) and not stat.S_ISREG(os.stat(path).st_mode)

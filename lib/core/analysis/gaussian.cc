@@ -3,11 +3,6 @@
 
 #include <array>
 
-// The detector's kernels do without these too.
-#ifndef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
-#endif
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/analysis/gaussian.cc"
 #include <hwy/foreach_target.h>

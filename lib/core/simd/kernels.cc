@@ -2,13 +2,6 @@
 //
 // Compiles the kernels once for each instruction set, and lists those that can run.
 
-// Each target costs compile time. These gain little over their neighbours, or have
-// vectors of unknown size, which cannot be kept in arrays.
-#ifndef HWY_DISABLED_TARGETS
-#define HWY_DISABLED_TARGETS                                                             \
-    (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
-#endif
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "core/simd/kernels.cc"
 #include <hwy/foreach_target.h>
