@@ -63,11 +63,11 @@ TEST(random_codes, groups_with_more_tried_symbols_than_a_leaf_may_have)
     // Two dense groups of four in slots of their own, and two weights that join them.
     std::mt19937 random(2);
     std::normal_distribution<double> normal;
-    std::vector<std::complex<double>> weights(10 * 4);
+    std::vector<std::complex<double>> weights(10 * 6);
     for (unsigned i = 0; i < weights.size(); i++)
-        if (i / 4 >= 8 || i % 4 / 2 == i / 16)
+        if (i / 6 >= 8 || i % 6 / 3 == i / 24)
             weights[i] = { normal(random), normal(random) };
-    const auto c = code_from_weights(weights, 2, 2);
+    const auto c = code_from_weights(weights, 2, 3);
     ASSERT_EQ(c->plan().parts[0].groups[0].tried.size(), 3U);
     for (const unsigned order : { 4, 16, 64 })
         expect_ml({ c, qam_points(order), 4, 9, 15, order });
