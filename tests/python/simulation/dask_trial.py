@@ -46,7 +46,7 @@ def main():
         address = cluster.scheduler_address
         found["cluster"] = counts(scheduler=address)
         for nanny in cluster.workers.values():
-            nanny.auto_restart = False
+            nanny.close_gracefully()  # It will not replace its worker.
         client.register_worker_plugin(Doomed())
         found["killed"] = counts(scheduler=address)
         found["workers left"] = len(client.nthreads())
