@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 MOST_GROWTH = 1.10
-# About one packet in ten is lost, so the file needs several passes.
+# A few packets in a hundred are lost, so the file needs several passes.
 LOSSY_LINK = "--code fgd_rate3_2 --qam 16 --fec 3/4 --channel flat --snr 17".split()
 
 

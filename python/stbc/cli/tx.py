@@ -91,21 +91,24 @@ def _transmit(args: argparse.Namespace, top: gr.top_block, sending: SendingEnd) 
         stats = usrp.stats() if session.interrupted else usrp.final_stats()
         # With repeats, only a receiver can tell whether the losses have left a hole.
         is_whole = stats.bursts - transmit_losses(stats) >= sending.num_pieces
-        print_report(_report(sending, stats, is_whole, session.seconds))
+        print_report(_report(sending, stats, is_whole, session))
     return 0 if is_whole else 1
 
 
 def _report(
-    sending: SendingEnd, stats: Any, is_whole: bool, seconds: float
+    sending: SendingEnd, stats: Any, is_whole: bool, session: Session
 ) -> Iterator[Row]:
     yield sending.describe_file()
     yield sending.describe_link()
     yield from describe_transmitter(stats)
     times = f"{stats.bursts / sending.num_pieces:.3g}"
-    sent = (
-        f"sent the file {'once' if times == '1' else times + ' times'} in {seconds:.1f} s"
-    )
-    yield "result", sent if is_whole else "INCOMPLETE: not all went out; use --repeat"
+    if is_whole:
+        often = "once" if times == "1" else f"{times} times"
+        yield "result", f"sent the file {often} in {session.seconds:.1f} s"
+    elif session.interrupted:
+        yield "result", "INTERRUPTED before the whole file had gone out"
+    else:
+        yield "result", "INCOMPLETE: some pieces did not go out; use --repeat"
 
 
 def _record(args: argparse.Namespace, top: gr.top_block, sending: SendingEnd) -> int:

@@ -83,6 +83,8 @@ class Recording:
 def sigmf_paths(path: PathLike) -> Tuple[Path, Path]:
     """The metadata and data files, from the name of either or from their stem."""
     name = os.fspath(path)
+    if not os.path.basename(name):
+        raise ValueError(f"{name!r} is no name for a recording; give NAME{META_SUFFIX}")
     stem, suffix = os.path.splitext(name)
     if suffix.lower() not in (META_SUFFIX, DATA_SUFFIX):
         return Path(name + META_SUFFIX), Path(name + DATA_SUFFIX)

@@ -115,6 +115,7 @@ def test_an_own_code_must_be_given_to_the_receiver(gr_stbc, transmit, sent, out)
         ("tx x.sigmf-data --record x", "it is the input"),
         ("tx x.sigmf-data --record y --repeat", "must end"),
         ("tx x.sigmf-data --record y --format mp3", "'mp3' is unknown"),
+        ("tx x.sigmf-data --record ./", "no name for a recording"),
         ("rx -o y", "either --args"),
         ("rx -o x.sigmf-data --recording x", "it is the input"),
         ("rx -o y --recording z.sigmf-data", "z.sigmf-meta: No such file"),

@@ -72,6 +72,47 @@ def test_a_burst_is_heard_at_its_time_and_to_its_end(radios):
     assert (journal["timed-tune"], journal["untimed-tune"]) == (12, 0)
 
 
+def stall_retune_and_restart():
+    link_tx, link_rx = stbc.ofdm_tx(stbc.code("fgd_rate1")), stbc.ofdm_rx(2)
+    tx = stbc.usrp_tx(VIRTUAL, FREQ, samp_rate=RATE)
+    rx = stbc.usrp_rx(VIRTUAL, FREQ, samp_rate=RATE)
+    top = gr.top_block()
+    for channel in range(4):
+        top.connect((link_tx, channel), (tx, channel))
+    for channel in range(2):
+        top.connect((rx, channel), (link_rx, channel))
+
+    def deliver_a_packet():
+        delivered = link_rx.stats().packets
+        pdu = pmt.cons(pmt.make_dict(), pmt.make_u8vector(100, 7))
+        link_tx._post(pmt.intern("pdus"), pdu)
+        while link_rx.stats().packets == delivered and not tx.stats().late_bursts:
+            time.sleep(0.02)
+
+    top.start()
+    deliver_a_packet()
+    # The producer is an hour late.
+    tx.usrp.set_time_now(uhd.time_spec(tx.end_time() + 3600), 0)
+    time.sleep(0.02)
+    deliver_a_packet()
+    top.lock()
+    top.unlock()
+    deliver_a_packet()
+    # This tags the samples as an overflow does.
+    rx.set_freq(FREQ + 1e3)
+    rx.set_gain([25, 28])
+    deliver_a_packet()
+    top.stop()
+    top.wait()
+    assert (link_rx.stats().packets, tx.final_stats().late_bursts) == (4, 0)
+    assert rx.stats().overflows == 0
+
+
+def test_a_late_producer_a_restart_and_a_retune_lose_nothing(radios):
+    radios.run_function(stall_retune_and_restart)
+    assert (radios.journal()["burst"], radios.journal()["late"]) == (4, 0)
+
+
 def refuse_wrong_setups():
     radio_settings.LOCK_TIMEOUT = 0.2
     two = ",boards=2"

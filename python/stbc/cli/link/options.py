@@ -2,6 +2,7 @@
 """The options that describe the frames, and how a file goes into them."""
 
 import argparse
+from typing import Sequence
 
 from ...transfer.piece import DEFAULT_PIECE_SIZE, MAX_PIECE_SIZE
 from .values import hertz, ranged
@@ -92,7 +93,7 @@ def complete_frame(args: argparse.Namespace) -> None:
     args.cp_len = args.cp_len or args.fft_len // 4
 
 
-def refuse_unused(args: argparse.Namespace, names: list, reason: str) -> None:
+def refuse_unused(args: argparse.Namespace, names: Sequence[str], reason: str) -> None:
     """An option that would have no effect is more likely a mistake than a wish."""
     for name in names:
         if getattr(args, name, None) is not None:

@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Standard input and output in the place of files."""
 
+import argparse
 import os
 
 _STDOUT, _STDERR = 1, 2
 
 
 def input_path(name: str) -> str:
+    if not name:
+        raise argparse.ArgumentTypeError("the file's name is empty")
     return "/dev/stdin" if name == "-" else name
 
 
 def output_path(name: str) -> str:
     """If the data is to go to standard output, moves all text to standard error."""
+    if not name:
+        raise ValueError("the output's name is empty")
     if name != "-" and not _is_stdout(name):
         return name
     if os.isatty(_STDOUT):

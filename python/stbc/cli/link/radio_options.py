@@ -5,16 +5,16 @@ import argparse
 from typing import Any, Dict
 
 from .options import refuse_unused
-from .values import hertz, listed, ranged
+from .values import hertz, listed, plain_text, ranged
 
 _OF_RADIO = ["freq", "lo_offset", "clock_source", "time_source"]
 _OF_DIRECTION: Dict[str, Dict[str, Any]] = {
     "gain": dict(
-        type=ranged(float, -200, 200), metavar="DB", help="one, or one a channel"
+        type=ranged(float, -200, 200), metavar="DB", help="for all, or for each channel"
     ),
     "channels": dict(type=ranged(int, 0, 1023), metavar="N", help="(default: 0,1,...)"),
-    "antenna": dict(type=str, metavar="PORT", help="one, or one a channel"),
-    "subdev": dict(type=str, metavar="SPEC", help="one, or one a board"),
+    "antenna": dict(type=plain_text, metavar="PORT", help="for all, or for each channel"),
+    "subdev": dict(type=plain_text, metavar="SPEC", help="for all, or for each board"),
 }
 _DEFAULT_GAIN = {"tx": "the lowest", "rx": "mid-range"}
 
@@ -22,7 +22,9 @@ _DEFAULT_GAIN = {"tx": "the lowest", "rx": "mid-range"}
 def add_radio(parser: argparse.ArgumentParser, *directions: str) -> None:
     """With both "tx" and "rx", there is --tx-gain and --rx-gain in place of --gain."""
     group = parser.add_argument_group("radio (lists go between commas)")
-    group.add_argument("--args", metavar="UHD_ARGS", help="such as addr=192.168.10.2")
+    group.add_argument(
+        "--args", type=plain_text, metavar="UHD_ARGS", help="such as addr=192.168.10.2"
+    )
     group.add_argument(
         "--freq", type=ranged(hertz, 0, 1e12), metavar="HZ", help="such as 2.45e9 or 915M"
     )
@@ -35,7 +37,7 @@ def add_radio(parser: argparse.ArgumentParser, *directions: str) -> None:
     for kind in ("clock", "time"):
         group.add_argument(
             f"--{kind}-source",
-            type=listed(str),
+            type=listed(plain_text),
             metavar="NAME",
             help="internal, external or gpsdo (default: external on several boards)",
         )

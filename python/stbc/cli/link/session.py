@@ -71,5 +71,7 @@ class Stopwatch:
 def new_flowgraph() -> gr.top_block:
     """Call this before making blocks, which take their log level when they are made."""
     os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
+    # gr-uhd's lines on overflows and late bursts would only repeat the status line.
+    os.environ.setdefault("GR_CONF_UHD_LOGGING_INTERVAL_MS", str(2**31 - 1))
     gr.logging().set_default_level(gr.log_levels.warn)
     return gr.top_block("gr_stbc")

@@ -35,6 +35,13 @@ def hertz(text: str) -> float:
     return float(match[1]) * _PREFIXES[match[2]]
 
 
+def plain_text(text: str) -> str:
+    """What UHD can be given: it takes neither control characters nor stray bytes."""
+    if not text.isprintable():
+        raise argparse.ArgumentTypeError(f"{text!a} is not plain text")
+    return text
+
+
 def listed(kind: Callable[[str], T]) -> Callable[[str], List[T]]:
     """Values between commas, so that the option cannot swallow the FILE after it."""
     return lambda text: [kind(item.strip()) for item in text.split(",")]
