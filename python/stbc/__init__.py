@@ -2,9 +2,16 @@
 """Space-time block codes for GNU Radio, with fast exact maximum-likelihood detection."""
 
 import importlib
-from typing import Any, List
+from typing import TYPE_CHECKING, Any, List
 
 from .stbc_python import *  # noqa: F401, F403
+
+if TYPE_CHECKING:
+    from .code_file import code_from_file, load_code  # noqa: F401
+    from .monitor import link_monitor  # noqa: F401
+    from .radio import usrp_rx, usrp_tx  # noqa: F401
+    from .simulation import ber  # noqa: F401
+    from .transfer import file_receiver, file_sender  # noqa: F401
 
 # Loaded on first use, so that a flowgraph pays for UHD or SciPy only if it needs them.
 _MODULE_OF = {

@@ -9,10 +9,12 @@
 
 namespace gr::stbc::bindings {
 
-//! Takes any array-like; copies it only if its type or layout differs.
+//! Takes any array-like; copies it only if its type, layout or alignment differs.
 template <class T>
 using dense_array =
-    pybind11::array_t<T, pybind11::array::c_style | pybind11::array::forcecast>;
+    pybind11::array_t<T,
+                      pybind11::array::c_style | pybind11::array::forcecast |
+                          int{ pybind11::detail::npy_api::NPY_ARRAY_ALIGNED_ }>;
 
 using complex_array = dense_array<std::complex<float>>;
 
