@@ -122,7 +122,11 @@ constexpr std::int64_t fault_position = 1500;
 inline sample quantised(sample value)
 {
     const auto part = [](float x) {
-        return std::nearbyint(std::clamp(x, -1.0F, 1.0F) * 32767) / 32767;
+        // Adding this leaves a float no bits for a fraction, and unlike rint()
+        // vectorises.
+        constexpr float rounder = 1.5F * (1 << 23);
+        const float steps = std::min(std::max(x * 32767, -32767.0F), 32767.0F);
+        return (steps + rounder - rounder) * (1.0F / 32767);
     };
     return { part(value.real()), part(value.imag()) };
 }

@@ -179,29 +179,34 @@ private:
 
     std::size_t deliver(const buffs_type& buffers, std::int64_t count, rx_status& status)
     {
+        for (std::size_t i = 0; i < d_channels.size(); ++i)
+            digitise(i, static_cast<sample*>(buffers[i]), count);
         const std::lock_guard lock(d_radio->mutex);
-        const ticks time = d_position * decimation();
-        const bool in_packet = d_packet.start <= d_position && d_position < packet_end();
-        for (std::size_t i = 0; i < d_channels.size(); ++i) {
-            const channel& input = d_channels[i];
-            const bool hears =
-                in_packet && d_audible &&
-                std::abs(d_radio->carrier_of(input, time) - d_carrier) <= 1 &&
-                d_radio->config.dead_rx.count(input.antenna) == 0;
-            const float gain =
-                hears ? amplitude_of(input.rf->gain_db - d_radio->config.loss_db) : 0;
-            const float noise_level = amplitude_of(input.rf->gain_db + noise_db);
-            const sample* signal =
-                d_propagation.heard(i) + (hears ? d_position - d_packet.start : 0);
-            const sample* noise = d_propagation.noise();
-            auto* output = static_cast<sample*>(buffers[i]);
-            for (std::int64_t n = 0; n < count; ++n)
-                output[n] = quantised(gain * signal[n] + noise_level * noise[n]);
-        }
         status.has_time_spec = true;
-        status.time_spec = d_radio->time_on(*d_channels.front().owner, time);
+        status.time_spec =
+            d_radio->time_on(*d_channels.front().owner, d_position * decimation());
         d_position += count;
         return static_cast<std::size_t>(count);
+    }
+
+    void digitise(std::size_t number, sample* output, std::int64_t count)
+    {
+        const channel& input = d_channels[number];
+        std::unique_lock lock(d_radio->mutex);
+        const double gain_db = input.rf->gain_db;
+        const double carrier = d_radio->carrier_of(input, d_position * decimation());
+        lock.unlock();
+
+        const bool in_packet = d_packet.start <= d_position && d_position < packet_end();
+        const bool hears = in_packet && d_audible && std::abs(carrier - d_carrier) <= 1 &&
+                           d_radio->config.dead_rx.count(input.antenna) == 0;
+        const float gain = hears ? amplitude_of(gain_db - d_radio->config.loss_db) : 0;
+        const float noise_level = amplitude_of(gain_db + noise_db);
+        const sample* signal =
+            d_propagation.heard(number) + (hears ? d_position - d_packet.start : 0);
+        const sample* noise = d_propagation.noise();
+        for (std::int64_t n = 0; n < count; ++n)
+            output[n] = quantised(gain * signal[n] + noise_level * noise[n]);
     }
 
     const std::shared_ptr<radio> d_radio;
