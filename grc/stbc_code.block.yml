@@ -48,14 +48,15 @@ templates:
         % if source == 'file':
         self.${id} = ${id} = stbc.code_from_file(${path})
         % else:
-        self.${id} = ${id} = stbc.code(${name}, ${num_tx}, ${stretch}, ${phase})
+        self.${id} = ${id} = stbc.code(${name}, ${num_tx}, ${stretch or None}, ${phase or None})
         % endif
+    # With stbc.code here, GRC would take a variable called code to depend on itself.
     callbacks:
     - |-
         % if source == 'file':
         self.set_${id}(stbc.code_from_file(${path}))\
         % else:
-        self.set_${id}(stbc.code(${name}, ${num_tx}, ${stretch}, ${phase}))\
+        self.set_${id}(getattr(stbc, 'code')(${name}, ${num_tx}, ${stretch or None}, ${phase or None}))\
         % endif
 
 documentation: |-

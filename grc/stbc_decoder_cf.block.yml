@@ -14,7 +14,7 @@ parameters:
     dtype: raw
     default: stbc.qam(4)
 -   id: num_rx
-    label: ${ 'Receive Antennas' + (' (needs %d)' % code.min_rx() if isinstance(code, stbc.code) and (num_rx or 0) < code.min_rx() else '') }
+    label: ${ 'Receive Antennas' + (' (needs %d)' % code.min_rx() if hasattr(code, 'num_tx') and (num_rx or 0) < code.min_rx() else '') }
     dtype: int
     default: '2'
     options: ['1', '2', '3', '4', '5', '6', '7', '8']
@@ -73,7 +73,7 @@ inputs:
     multiplicity: ${ num_rx }
 -   label: csi
     dtype: complex
-    vlen: ${ code.num_tx() * num_rx if isinstance(code, stbc.code) else 1 }
+    vlen: ${ code.num_tx() * num_rx if hasattr(code, 'num_tx') else 1 }
     hide: ${ csi_source != 'input' }
 -   domain: message
     id: csi
@@ -102,11 +102,11 @@ templates:
     make: |-
         stbc.decoder_cf(
             ${code}, ${constellation}, ${num_rx},
-            csi=${csi if csi_source == 'value' else None}, noise_var=${noise_var},
+            csi=(${csi if csi_source == 'value' else None}), noise_var=${noise_var},
             method=${method}, max_nodes=${max_nodes}, llr_clip=${llr_clip},
             threads=${threads}, length_tag=${length_tag})
     callbacks:
-    - set_csi(${csi if csi_source == 'value' else None})
+    - set_csi((${csi if csi_source == 'value' else None}))
     - set_noise_var(${noise_var})
     - set_method(${method})
     - set_max_nodes(${max_nodes})

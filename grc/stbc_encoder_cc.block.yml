@@ -22,7 +22,7 @@ outputs:
 -   label: tx
     dtype: complex
     # While the code is mistyped, four ports keep their connections.
-    multiplicity: ${ code.num_tx() if isinstance(code, stbc.code) else 4 }
+    multiplicity: ${ code.num_tx() if hasattr(code, 'num_tx') else 4 }
 
 asserts:
 - ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }

@@ -38,7 +38,8 @@ outputs:
     dtype: float
 -   label: power
     dtype: float
-    multiplicity: ${ num_tx * num_rx }
+    vlen: ${ num_tx }
+    multiplicity: ${ num_rx }
 
 asserts:
 - ${ 'The link takes 1 to 16 transmit antennas' and 1 <= num_tx <= 16 }
@@ -50,12 +51,12 @@ templates:
     make: stbc.link_monitor(${num_tx}, ${num_rx}, ${window}, ${interval})
 
 documentation: |-
-    Turns the metadata of the OFDM Receiver's packets into readings for QT GUI Number Sinks. Send those you do not need to a Null Sink.
+    Turns the metadata of the OFDM Receiver's packets into readings for QT GUI Number and Vector Sinks. Send those you do not need to a Null Sink.
 
     loss: percent, from gaps in the sequence numbers.
     snr: dB per receive antenna.
     offset: the carrier's frequency offset in Hz.
-    power: dB, one output for each antenna pair. Number tx * Nr + rx belongs to transmit antenna tx and receive antenna rx. A dead chain shows here.
+    power: dB, one output for each receive antenna, with a vector of the power from each transmit antenna. A dead chain shows here.
 
     Each reading covers the last Window seconds of the wall clock, and only packets that arrived whole. With none, the loss is 100 and the rest is NaN. Readings come at least Interval seconds apart.
 

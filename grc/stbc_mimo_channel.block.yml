@@ -165,17 +165,17 @@ templates:
         stbc.mimo_channel(
             ${num_tx}, ${num_rx}, snr_db=${snr_db}, seed=${seed}, samp_rate=${samp_rate},
         % if profile == 'custom':
-            path_delays=${path_delays}, path_powers_db=${path_powers_db},
+            path_delays=(${path_delays}), path_powers_db=(${path_powers_db}),
         % else:
             profile='${profile}',
         % endif
             doppler=${doppler}, block_len=${block_len},
-            k_factor=${k_factor}, line_of_sight=${line_of_sight},
+            k_factor=${k_factor}, line_of_sight=(${line_of_sight}),
             freq_offset=${freq_offset}, clock_offset_ppm=${clock_offset_ppm},
             phase_noise=${phase_noise},
             tx_correlation=${tx_correlation}, rx_correlation=${rx_correlation},
-            tx_gains=${tx_gains}, rx_gains=${rx_gains},
-            tx_delays=${tx_delays}, rx_delays=${rx_delays},
+            tx_gains=(${tx_gains}), rx_gains=(${rx_gains}),
+            tx_delays=(${tx_delays}), rx_delays=(${rx_delays}),
             tag_csi=${tag_csi}, csi_interval=${csi_interval}, length_tag=${length_tag})
     callbacks:
     - set_snr_db(${snr_db})
@@ -186,8 +186,8 @@ templates:
     - set_phase_noise(${phase_noise})
     - set_tx_correlation(${tx_correlation})
     - set_rx_correlation(${rx_correlation})
-    - set_tx_gains(${tx_gains})
-    - set_rx_gains(${rx_gains})
+    - set_tx_gains((${tx_gains}))
+    - set_rx_gains((${rx_gains}))
 
 documentation: |-
     A simulated radio channel. The same seed gives the same fading and noise, and a channel with fewer antennas sees a corner of the same matrix.

@@ -73,7 +73,7 @@ templates:
     make: |-
         stbc.ofdm_rx(
             ${num_rx}, num_tx=${num_tx}, fft_len=${fft_len}, cp_len=${cp_len},
-            samp_rate=${samp_rate}, codes=${codes}, max_nodes=${max_nodes},
+            samp_rate=${samp_rate}, codes=(${codes}), max_nodes=${max_nodes},
             threads=${threads})
     callbacks:
     - set_samp_rate(${samp_rate})

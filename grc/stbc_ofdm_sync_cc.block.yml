@@ -64,7 +64,7 @@ templates:
     make: |-
         stbc.ofdm_sync_cc(
             ${num_rx}, num_tx=${num_tx}, fft_len=${fft_len}, cp_len=${cp_len},
-            samp_rate=${samp_rate}, codes=${codes}, length_tag=${length_tag})
+            samp_rate=${samp_rate}, codes=(${codes}), length_tag=${length_tag})
     callbacks:
     - set_samp_rate(${samp_rate})
 

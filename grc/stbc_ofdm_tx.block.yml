@@ -69,7 +69,7 @@ inputs:
 outputs:
 -   label: tx
     dtype: complex
-    multiplicity: ${ num_tx or (code.num_tx() if isinstance(code, stbc.code) else 4) }
+    multiplicity: ${ num_tx or (code.num_tx() if hasattr(code, 'num_tx') else 4) }
 
 asserts:
 - ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }

@@ -25,12 +25,12 @@ parameters:
 
 inputs:
 -   dtype: complex
-    multiplicity: ${ code.num_tx() if isinstance(code, stbc.code) else 4 }
+    multiplicity: ${ code.num_tx() if hasattr(code, 'num_tx') else 4 }
 
 outputs:
 -   label: tx
     dtype: complex
-    multiplicity: ${ code.num_tx() if isinstance(code, stbc.code) else 4 }
+    multiplicity: ${ code.num_tx() if hasattr(code, 'num_tx') else 4 }
 
 asserts:
 - ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }

@@ -17,8 +17,9 @@ value: ${ stbc.qam(order) }
 templates:
     imports: from gnuradio import stbc
     var_make: self.${id} = ${id} = stbc.qam(${order})
+    # With stbc.qam here, GRC would take a variable called qam to depend on itself.
     callbacks:
-    - self.set_${id}(stbc.qam(${order}))
+    - self.set_${id}(getattr(stbc, 'qam')(${order}))
 
 documentation: |-
     Square QAM with Gray labels and unit power, as a constellation object.

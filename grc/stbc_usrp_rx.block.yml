@@ -81,13 +81,13 @@ templates:
     imports: from gnuradio import stbc
     make: |-
         stbc.usrp_rx(
-            ${args}, ${freq}, num_rx=${num_rx}, samp_rate=${samp_rate}, gain=${gain},
-            channels=${channels}, subdev=${subdev}, antenna=${antenna},
+            ${args}, ${freq}, num_rx=${num_rx}, samp_rate=${samp_rate}, gain=(${gain}),
+            channels=(${channels}), subdev=${subdev}, antenna=${antenna},
             lo_offset=${lo_offset}, clock_source=${clock_source},
             time_source=${time_source})
     callbacks:
     - set_freq(${freq})
-    - set_gain(${gain})
+    - set_gain((${gain}))
 
 documentation: |-
     Receives on several channels of a USRP, aligned in time. At the start and after each overflow, the outputs carry the tags rx_time, rx_rate and rx_freq, from which the STBC OFDM Receiver knows of lost samples.

@@ -96,21 +96,22 @@ asserts:
 - ${ 'Antennas and Sample Rate must be above 0' and num_tx > 0 and samp_rate > 0 }
 - ${ 'Channels must be empty, or name a different one for each antenna' and len(channels) == len(set(channels)) in (0, num_tx) }
 - ${ 'Gain must be one number, or a list with one for each antenna' and (not hasattr(gain, '__len__') or len(gain) in (0, 1, num_tx)) }
-- ${ 'Back-off, Padding and Lead Time cannot be negative' and min(backoff_db, padding, lead_time) >= 0 }
+- ${ 'Back-off and Padding cannot be negative' and min(backoff_db, padding) >= 0 }
+- ${ 'Lead Time must be from 0 to 1 second' and 0 <= lead_time <= 1 }
 
 templates:
     imports: from gnuradio import stbc
     make: |-
         stbc.usrp_tx(
-            ${args}, ${freq}, num_tx=${num_tx}, samp_rate=${samp_rate}, gain=${gain},
-            channels=${channels}, subdev=${subdev}, antenna=${antenna},
+            ${args}, ${freq}, num_tx=${num_tx}, samp_rate=${samp_rate}, gain=(${gain}),
+            channels=(${channels}), subdev=${subdev}, antenna=${antenna},
             lo_offset=${lo_offset}, clock_source=${clock_source},
             time_source=${time_source},
             backoff_db=${backoff_db}, padding=${padding}, lead_time=${lead_time},
             length_tag=${length_tag})
     callbacks:
     - set_freq(${freq})
-    - set_gain(${gain})
+    - set_gain((${gain}))
 
 documentation: |-
     Sends the bursts of the STBC OFDM Transmitter or Modulator on several channels of a USRP at once. It scales and pads each burst, and times it from the device's clock. The input needs a length tag on each burst, and a total power of 1.
@@ -129,6 +130,6 @@ documentation: |-
 
     Clock Source, Time Source: Automatic is the device's own with one board, and external with several, which need a shared 10 MHz and PPS.
 
-    Back-off: dB under full scale, which leaves room for the peaks of OFDM. Padding: zeros after each burst. Lead Time: how far ahead of the device's clock a burst is timed.
+    Back-off: dB under full scale, which leaves room for the peaks of OFDM. Padding: zeros before and after each burst. Lead Time: how far ahead of the device's clock a burst is timed.
 
 file_format: 1

@@ -54,9 +54,9 @@ class link_monitor(gr.sync_block):
     """Turns the PDUs of ofdm_rx, on the message port "pdus", into slow float streams.
 
     Output 0 is the packet loss in percent, from gaps in the sequence numbers; 1 is the
-    SNR in dB; 2 is the frequency offset in Hz; and 3 + tx * num_rx + rx is the power of
-    that antenna pair in dB. With no packet in the window, the loss is 100 and the rest
-    is NaN.
+    SNR in dB; and 2 is the frequency offset in Hz. Output 3 + rx has a vector of the
+    powers in dB from each transmit antenna to receive antenna rx. With no packet in the
+    window, the loss is 100 and the rest is NaN.
 
     Args:
         num_tx, num_rx: the antennas
@@ -72,7 +72,9 @@ class link_monitor(gr.sync_block):
         for name, seconds in [("window", window), ("interval", interval)]:
             if not seconds > 0:
                 raise ValueError(f"{name} is {seconds}; it must be above 0 seconds")
-        super().__init__("link_monitor", None, [np.float32] * (3 + num_tx * num_rx))
+        powers: List[Any] = [(np.float32, (num_tx,))] * num_rx
+        super().__init__("link_monitor", None, [np.float32] * 3 + powers)
+        self._num_rx = num_rx
         self._window = PacketWindow(num_tx * num_rx, window)
         self._interval = interval
         self._due = 0.0
@@ -104,6 +106,8 @@ class link_monitor(gr.sync_block):
         if now < self._due:
             return 0
         self._due = now + self._interval
-        for output, reading in zip(output_items, self._window.summary(now)):
+        readings = self._window.summary(now)
+        powers = np.reshape(readings[3:], (-1, self._num_rx)).T
+        for output, reading in zip(output_items, [*readings[:3], *powers]):
             output[0] = reading
         return 1

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/flat/square_qam.h"
 #include "registry.h"
 
 #include <gnuradio/stbc/channel_estimator_cc.h>
@@ -29,6 +30,13 @@ bind_tagged_block(py::module& m, const char* name, const char* doc)
 
 void bind_flat_blocks(py::module& m)
 {
+    py::class_<square_qam,
+               gr::digital::constellation_calcdist,
+               std::shared_ptr<square_qam>>(
+        m, "_square_qam", "The constellation that qam() makes.")
+        .def("__str__", [](square_qam& self) {
+            return self.arity() == 4 ? "QPSK" : std::to_string(self.arity()) + "-QAM";
+        });
     m.def("qam",
           &qam,
           py::arg("order"),

@@ -79,5 +79,6 @@ def test_needs_a_code():
 def test_qam_is_a_constellation_that_decides_on_its_own_points(order):
     qam = stbc.qam(order)
     np.testing.assert_array_equal(qam.points(), stbc.qam_points(order))
+    assert str(qam) == ("QPSK" if order == 4 else f"{order}-QAM")
     assert 2 ** qam.bits_per_symbol() == order
     assert [qam.decision_maker_v([point]) for point in qam.points()] == list(range(order))

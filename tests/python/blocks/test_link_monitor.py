@@ -33,7 +33,7 @@ def test_readings_come_out_and_bad_messages_are_counted():
         return pmt.cons(metadata, pmt.make_u8vector(1, 0))
 
     top, monitor = gr.top_block(), stbc.link_monitor(2, 2, window=1000, interval=0.001)
-    sinks = [blocks.vector_sink_f() for _ in range(7)]
+    sinks = [blocks.vector_sink_f(size) for size in (1, 1, 1, 2, 2)]
     for port, sink in enumerate(sinks):
         top.connect((monitor, port), sink)
     powers = pmt.init_f32vector(2, [10, 0.01])
@@ -44,8 +44,9 @@ def test_readings_come_out_and_bad_messages_are_counted():
     wait_until(lambda: all(sink.data() for sink in sinks))
     top.stop()
     finish(top)
-    np.testing.assert_allclose([sink.data()[-1] for sink in sinks],
-                               [50, 20, -5, 10, -20, np.nan, np.nan], atol=1e-4)
+    latest = [sink.data()[-size:] for sink, size in zip(sinks, (1, 1, 1, 2, 2))]
+    np.testing.assert_allclose(np.hstack(latest),
+                               [50, 20, -5, 10, np.nan, -20, np.nan], atol=1e-4)
     assert monitor.bad_messages() == 4
 
 
