@@ -33,13 +33,14 @@ const frame_fields& field()
     return keys;
 }
 
-pmt::pmt_t
-add_offsets(pmt::pmt_t dict, double carrier_offset, double samp_rate, unsigned fft_len)
+using dict_entries = std::initializer_list<std::pair<const pmt::pmt_t&, pmt::pmt_t>>;
+
+//! For keys that it lacks; pmt::dict_add() would search the dictionary for each.
+pmt::pmt_t with_new_entries(pmt::pmt_t dict, dict_entries entries)
 {
-    dict = pmt::dict_add(dict, field().carrier_offset, pmt::from_double(carrier_offset));
-    return pmt::dict_add(dict,
-                         field().freq_offset,
-                         pmt::from_double(carrier_offset * samp_rate / fft_len));
+    for (const auto& [key, value] : entries)
+        dict = pmt::acons(key, value, dict);
+    return dict;
 }
 
 //! \throws std::invalid_argument for a field that is missing or out of range
@@ -99,47 +100,61 @@ std::optional<double> finite_number(const pmt::pmt_t& value)
 
 pmt::pmt_t describe_header(const frame_header& header, const code& code)
 {
-    pmt::pmt_t dict = pmt::make_dict();
-    dict = pmt::dict_add(dict, field().num_tx, pmt::from_long(header.num_tx));
-    dict = pmt::dict_add(dict, field().code, pmt::intern(code.name()));
-    dict = pmt::dict_add(dict, field().code_id, pmt::from_long(header.code_id));
-    dict = pmt::dict_add(dict, field().qam_order, pmt::from_long(header.qam_order));
-    dict = pmt::dict_add(dict, field().fec, pmt::intern(fec_name(header.fec)));
-    dict = pmt::dict_add(dict, field().length, pmt::from_long(header.length));
-    return pmt::dict_add(dict, field().sequence, pmt::from_long(header.sequence));
+    return with_new_entries(pmt::make_dict(),
+                            { { field().num_tx, pmt::from_long(header.num_tx) },
+                              { field().code, pmt::intern(code.name()) },
+                              { field().code_id, pmt::from_long(header.code_id) },
+                              { field().qam_order, pmt::from_long(header.qam_order) },
+                              { field().fec, pmt::intern(fec_name(header.fec)) },
+                              { field().length, pmt::from_long(header.length) },
+                              { field().sequence, pmt::from_long(header.sequence) } });
 }
 
 pmt::pmt_t add_arrival(pmt::pmt_t dict, const frame_arrival& arrival, unsigned fft_len)
 {
-    dict = pmt::dict_add(
-        dict, field().sample_offset, pmt::from_uint64(arrival.sample_offset));
     if (arrival.rx_time)
-        dict = pmt::dict_add(dict, field().rx_time, arrival.rx_time);
-    dict = pmt::dict_add(dict, field().samp_rate, pmt::from_double(arrival.samp_rate));
-    dict = pmt::dict_add(dict, field().level, pmt::from_double(arrival.level));
-    return add_offsets(dict, arrival.carrier_offset, arrival.samp_rate, fft_len);
+        dict = pmt::acons(field().rx_time, arrival.rx_time, dict);
+    const double hertz = arrival.carrier_offset * arrival.samp_rate / fft_len;
+    return with_new_entries(
+        dict,
+        { { field().sample_offset, pmt::from_uint64(arrival.sample_offset) },
+          { field().samp_rate, pmt::from_double(arrival.samp_rate) },
+          { field().level, pmt::from_double(arrival.level) },
+          { field().carrier_offset, pmt::from_double(arrival.carrier_offset) },
+          { field().freq_offset, pmt::from_double(hertz) } });
 }
 
-pmt::pmt_t
-add_measurements(pmt::pmt_t dict, const frame_measurements& measured, unsigned fft_len)
+pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
+                            const frame_measurements& measured,
+                            unsigned fft_len)
 {
-    const auto number = [&](const pmt::pmt_t& key, double otherwise) {
-        return finite_number(pmt::dict_ref(dict, key, pmt::PMT_NIL)).value_or(otherwise);
-    };
-    const double level = number(field().level, 1);
+    const frame_fields& f = field();
+    double level = 1;
+    double samp_rate = 0;
+    double offset = measured.carrier_offset;
+    pmt::pmt_t kept = pmt::make_dict();
+    for_each_entry(dict, [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+        if (key == f.level)
+            level = finite_number(value).value_or(1);
+        if (key == f.samp_rate)
+            samp_rate = finite_number(value).value_or(0);
+        if (key == f.carrier_offset)
+            offset += finite_number(value).value_or(0);
+        else if (key != f.freq_offset && key != f.clock_offset_ppm && key != f.snr_db &&
+                 key != f.channel_power)
+            kept = pmt::acons(key, value, kept);
+    });
+
     std::vector<float> power = measured.channel_power;
     for (float& gain : power)
         gain = std::min<double>(gain * level * level, std::numeric_limits<float>::max());
-
-    dict = add_offsets(dict,
-                       number(field().carrier_offset, 0) + measured.carrier_offset,
-                       number(field().samp_rate, 0),
-                       fft_len);
-    dict = pmt::dict_add(
-        dict, field().clock_offset_ppm, pmt::from_double(measured.clock_offset_ppm));
-    dict = pmt::dict_add(dict, field().snr_db, pmt::from_double(measured.snr_db));
-    return pmt::dict_add(
-        dict, field().channel_power, pmt::init_f32vector(power.size(), power));
+    return with_new_entries(
+        kept,
+        { { f.carrier_offset, pmt::from_double(offset) },
+          { f.freq_offset, pmt::from_double(offset * samp_rate / fft_len) },
+          { f.clock_offset_ppm, pmt::from_double(measured.clock_offset_ppm) },
+          { f.snr_db, pmt::from_double(measured.snr_db) },
+          { f.channel_power, pmt::init_f32vector(power.size(), power) } });
 }
 
 std::optional<frame_tag> find_frame_tag(const std::vector<gr::tag_t>& tags)

@@ -47,11 +47,13 @@ struct frame_arrival {
     double level; //!< by which the samples were divided
 };
 
+//! \param dict from describe_header()
 pmt::pmt_t add_arrival(pmt::pmt_t dict, const frame_arrival& arrival, unsigned fft_len);
 
 //! Adds what the demodulator measured, in the scale of the samples as they arrived.
-pmt::pmt_t
-add_measurements(pmt::pmt_t dict, const frame_measurements& measured, unsigned fft_len);
+pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
+                            const frame_measurements& measured,
+                            unsigned fft_len);
 
 struct frame_tag {
     frame_header header;

@@ -87,15 +87,12 @@ private:
     {
         d_frame.resize(d_input.items().length());
         for (unsigned rx = 0; rx < d_frame.count(); rx++)
-            copy_in_range(d_input.items()[rx],
-                          d_frame.length(),
-                          min_frame_sample,
-                          max_frame_sample,
-                          d_frame[rx]);
+            copy_in_range(
+                d_input.items()[rx], d_frame.length(), frame_range, d_frame[rx]);
 
         d_output.samples().resize(0);
         const frame_measurements& measured = d_demodulator->read_payload(
-            d_frame, frame.header, *d_code, [this](const auto& segment) {
+            d_frame, frame.header, *d_code, nullptr, [this](const auto& segment) {
                 append(segment);
             });
         d_output.tag(

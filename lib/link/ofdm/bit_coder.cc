@@ -14,6 +14,9 @@ namespace {
 // The 133, 171 (octal) code, with the newest bit lowest as gr-fec has it.
 constexpr int polynomial_a = 109;
 constexpr int polynomial_b = 79;
+// polynomial_a * inverse_a + polynomial_b * inverse_b = 1
+constexpr int inverse_a = 20;
+constexpr int inverse_b = 31;
 constexpr unsigned constraint_length = 7;
 constexpr unsigned tail_bits = constraint_length - 1;
 
@@ -34,6 +37,17 @@ constexpr auto branch_outputs = [] {
 unsigned bit_of(const std::uint8_t* bytes, std::size_t i)
 {
     return (bytes[i / 8] >> (7 - i % 8)) & 1;
+}
+
+//! The sum modulo 2 of the newest bit and those before it that the polynomial picks.
+template <int Polynomial>
+std::uint8_t filtered(const std::uint8_t* newest)
+{
+    std::uint8_t sum = 0;
+    for (unsigned delay = 0; delay < constraint_length; delay++)
+        if ((Polynomial >> delay & 1) != 0)
+            sum ^= *(newest - delay);
+    return sum;
 }
 
 //! gr-fec's encoder gives the same bits, but would take half the transmitter's time.
@@ -153,13 +167,40 @@ void bit_coder::gather_llrs(const bit_format& format, const float* llrs)
                 picked[i] = llrs[d_place[first + done + i]];
             float* sums = &d_llrs[target + done];
             for (std::size_t i = 0; i < size; i++) {
-                const float llr = picked[i];
-                const float held =
-                    std::abs(llr) < llr_limit ? llr : std::copysign(llr_limit, llr);
-                sums[i] += (std::isnan(llr) ? 0 : held) * (1 - 2 * scrambler[done + i]);
+                const float number = std::isnan(picked[i]) ? 0 : picked[i];
+                picked[i] = std::min(std::max(number, -llr_limit), llr_limit);
+            }
+            for (std::size_t i = 0; i < size; i++) {
+                sums[i] += picked[i] * (1 - 2 * scrambler[done + i]);
             }
         }
     });
+}
+
+//! If the LLRs' signs are a codeword as they stand, that is the most likely one, and its
+//! data follows from them at a small part of the Viterbi decoder's cost.
+bool bit_coder::read_flawless()
+{
+    const std::size_t steps = d_llrs.size() / 2;
+    const std::size_t padded = steps + 2 * tail_bits;
+    d_coded.assign(2 * padded, 0);
+    std::uint8_t* a = &d_coded[tail_bits];
+    std::uint8_t* b = a + padded;
+    const float* llrs = d_llrs.data();
+    for (std::size_t t = 0; t < steps; t++) {
+        a[t] = llrs[2 * t] > 0;
+        b[t] = llrs[2 * t + 1] > 0;
+    }
+
+    std::uint8_t syndrome = 0;
+    for (std::size_t t = 0; t < steps + tail_bits; t++)
+        syndrome |= filtered<polynomial_b>(a + t) ^ filtered<polynomial_a>(b + t);
+    if (syndrome != 0)
+        return false;
+    std::uint8_t* data = d_decoded.data();
+    for (std::size_t t = 0; t < steps - tail_bits; t++)
+        data[t] = filtered<inverse_a>(a + t) ^ filtered<inverse_b>(b + t);
+    return true;
 }
 
 void bit_coder::run_viterbi(const bit_format& format)
@@ -191,7 +232,7 @@ void bit_coder::decode(const bit_format& format, const float* llrs, std::uint8_t
         std::transform(d_llrs.begin(), d_llrs.end(), d_decoded.begin(), [](float llr) {
             return llr > 0;
         });
-    else
+    else if (format.fec != fec_rate::half || !read_flawless())
         run_viterbi(format);
 
     const std::uint8_t* bit = d_decoded.data();

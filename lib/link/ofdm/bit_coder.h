@@ -51,6 +51,7 @@ public:
 private:
     void prepare_interleaver(const bit_grid& grid);
     void gather_llrs(const bit_format& format, const float* llrs);
+    bool read_flawless();
     void run_viterbi(const bit_format& format);
 
     std::size_t d_max_bytes;

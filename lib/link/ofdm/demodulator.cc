@@ -108,46 +108,59 @@ float demodulator::track(const antenna_streams& frame,
     const std::size_t first = training + d_layout.ports;
     const std::size_t count = end - first;
     d_cells.resize(std::max(d_cells.size(), count * d_num_rx * d_layout.carriers));
-    const auto expected = [&](std::size_t i, unsigned rx, unsigned c) {
-        return times(gains(rx, d_layout.port(first + i, c))[c],
-                     d_layout.known_cell(first + i, c));
-    };
-
+    d_expected.clear();
     for (std::size_t i = 0; i < count; i++) {
-        std::fill(d_pilots.begin(), d_pilots.end(), pilot_tracker::pilot{});
-        for (unsigned rx = 0; rx < d_num_rx; rx++) {
-            d_reader.read(frame[rx], frame.length(), first + i, shift, cells(i, rx));
-            for (std::size_t j = 0; j < d_pilots.size(); j++) {
-                const unsigned c = d_layout.pilot_carriers[j];
-                const sample pilot = expected(i, rx, c);
-                d_pilots[j].match +=
-                    d_whitening[rx] * times(cells(i, rx)[c], std::conj(pilot));
-                d_pilots[j].weight += power_of(pilot);
-            }
-        }
+        for (unsigned rx = 0; rx < d_num_rx; rx++)
+            d_reader.read(frame[rx],
+                          frame.length(),
+                          first + i,
+                          shift,
+                          cells(i, rx),
+                          d_whitening[rx]);
+        match_pilots(first + i, i);
         d_tracker.add_symbol(d_pilots);
     }
     d_tracker.smooth();
 
-    double miss = 0;
+    float miss = 0;
+    const sample* expected = d_expected.data();
     for (std::size_t i = 0; i < count; i++) {
         d_tracker.corrections(i, d_corrections.data());
         for (unsigned rx = 0; rx < d_num_rx; rx++) {
             sample* row = cells(i, rx);
-            const float scale = d_whitening[rx];
-            for (unsigned c = 0; c < d_layout.carriers; c++)
-                row[c] = scale * times(row[c], d_corrections[c]);
+            volk_32fc_x2_multiply_32fc(row, row, d_corrections.data(), d_layout.carriers);
             for (const unsigned c : d_layout.pilot_carriers)
-                miss += power_of(row[c] - expected(i, rx, c));
+                miss += power_of(row[c] - *expected++);
         }
     }
-    return std::max<float>(1 + d_estimate.error,
-                           miss / (count * d_num_rx * d_pilots.size()));
+    return std::max(1 + d_estimate.error, miss / d_expected.size());
 }
 
-header_bytes demodulator::read_header(const antenna_streams& frame)
+//! Fills d_pilots from this row of d_cells, and adds to d_expected.
+void demodulator::match_pilots(std::size_t symbol, std::size_t row)
+{
+    const sample* known = d_layout.known_cells(symbol);
+    const std::size_t count = d_pilots.size();
+    d_expected.resize(d_expected.size() + d_num_rx * count);
+    sample* expected = &d_expected[row * d_num_rx * count];
+    for (std::size_t j = 0; j < count; j++) {
+        const unsigned c = d_layout.pilot_carriers[j];
+        pilot_tracker::pilot sum{};
+        for (unsigned rx = 0; rx < d_num_rx; rx++) {
+            const sample pilot = times(gains(rx, d_layout.port(symbol, c))[c], known[c]);
+            sum.match += times(cells(row, rx)[c], std::conj(pilot));
+            sum.weight += power_of(pilot);
+            expected[rx * count + j] = pilot;
+        }
+        d_pilots[j] = sum;
+    }
+}
+
+header_bytes demodulator::read_header(const antenna_streams& frame,
+                                      channel_estimate& first)
 {
     train(frame, 0, 0);
+    first = d_estimate;
     const float noise = track(frame, 0, d_layout.ports + d_layout.header_symbols, 0);
 
     float* llr = d_header_llrs.data();
@@ -196,6 +209,7 @@ void demodulator::fill_segment(const frame_segment& segment, const code& code)
 const frame_measurements& demodulator::read_payload(const antenna_streams& frame,
                                                     const frame_header& header,
                                                     const code& code,
+                                                    const channel_estimate* first,
                                                     const segment_handler& handle)
 {
     const std::size_t blocks =
@@ -209,7 +223,10 @@ const frame_measurements& demodulator::read_payload(const antenna_streams& frame
     double first_delay = 0;
     for (std::size_t index = 0; index < segments; index++) {
         const frame_segment segment = d_layout.segment(index, blocks, depth);
-        train(frame, segment.training, shift);
+        if (index == 0 && first)
+            d_estimate = *first;
+        else
+            train(frame, segment.training, shift);
         merge_ports(header.num_tx);
         add_measurements(header.num_tx, 1.0 / segments);
         d_segment.noise_var = track(

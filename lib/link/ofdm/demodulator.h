@@ -42,12 +42,15 @@ public:
     const frame_layout& layout() const { return d_layout; }
 
     //! The frame needs only its first head_len() samples.
-    header_bytes read_header(const antenna_streams& frame);
+    //! \param first gets the estimate from the first training
+    header_bytes read_header(const antenna_streams& frame, channel_estimate& first);
 
     //! Hands over each segment in turn. The frame must have its whole frame_len().
+    //! \param first from read_header(), to save working it out again; or null
     const frame_measurements& read_payload(const antenna_streams& frame,
                                            const frame_header& header,
                                            const code& code,
+                                           const channel_estimate* first,
                                            const segment_handler& handle);
 
 private:
@@ -66,6 +69,7 @@ private:
     double whiten();
     float
     track(const antenna_streams& frame, std::size_t training, std::size_t end, int shift);
+    void match_pilots(std::size_t symbol, std::size_t row);
     void fill_segment(const frame_segment& segment, const code& code);
 
     const frame_layout d_layout;
@@ -78,6 +82,7 @@ private:
     channel_estimate d_estimate;
     std::vector<float> d_whitening; //!< 1 / the rms noise of each antenna
     std::vector<sample> d_cells;    //!< after the training: [symbol][rx][carrier]
+    std::vector<sample> d_expected; //!< their pilots: [symbol][rx][pilot]
     std::vector<pilot_tracker::pilot> d_pilots;
     std::vector<sample> d_corrections;
     std::vector<float> d_header_llrs;

@@ -16,11 +16,8 @@ void extract_frame(const sample_history& history,
     const sample step = phasor(-two_pi * alignment.carrier_offset / fft_len);
     for (unsigned rx = 0; rx < frame.count(); rx++) {
         const sample* in = history.at(rx, alignment.start);
-        const sample dc = alignment.dc[rx];
         sample* out = frame[rx];
-        for (std::size_t i = 0; i < length; i++)
-            out[i] = (in[i] - dc) * gain;
-        copy_in_range(out, length, min_frame_sample, max_frame_sample, out);
+        copy_in_range(in, length, frame_range, out, alignment.dc[rx], gain);
         sample phase = 1;
         volk_32fc_s32fc_x2_rotator_32fc(out, out, step, &phase, length);
     }

@@ -9,9 +9,8 @@
 
 namespace gr::stbc::ofdm {
 
-//! Samples of a frame at unit level stay under this, so that nothing after overflows.
-inline constexpr float max_frame_sample = 1e5F;
-inline constexpr float min_frame_sample = 1e-12F;
+//! Samples of a frame at unit level stay in this range, so that nothing after overflows.
+inline constexpr part_range frame_range{ 1e-12F, 1e5F };
 
 //! Where a frame lies in the received stream, and what the radios have done to it.
 struct frame_alignment {

@@ -123,8 +123,9 @@ void frame_finder::read_header()
     extract_frame(
         d_history, alignment, d_layout.fft_len, d_layout.head_len(), d_frame.samples);
     frame_header header;
+    channel_estimate estimate;
     const header_status status =
-        parse_header(d_demodulator.read_header(d_frame.samples), header);
+        parse_header(d_demodulator.read_header(d_frame.samples, estimate), header);
     if (status == header_status::bad_check && !acquired.certain)
         return;
     d_last_start = alignment.start;
@@ -137,7 +138,9 @@ void frame_finder::read_header()
         d_on_loss(frame_loss::cut, "another frame began before its end");
     const code::sptr code = d_codes.find(header.code_id);
     const auto length = static_cast<sample_index>(d_layout.frame_len(header, *code));
-    d_awaited = { header, code, alignment, alignment.start + length };
+    d_awaited = {
+        header, code, alignment, std::move(estimate), alignment.start + length
+    };
 }
 
 const found_frame* frame_finder::complete_frame()
@@ -145,6 +148,7 @@ const found_frame* frame_finder::complete_frame()
     d_frame.header = d_awaited->header;
     d_frame.payload_code = d_awaited->payload_code;
     d_frame.alignment = d_awaited->alignment;
+    d_frame.first_estimate = std::move(d_awaited->first_estimate);
     extract_frame(d_history,
                   d_frame.alignment,
                   d_layout.fft_len,

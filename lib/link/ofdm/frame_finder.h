@@ -16,6 +16,7 @@ struct found_frame {
     frame_header header;
     code::sptr payload_code;
     frame_alignment alignment;
+    channel_estimate first_estimate;
     antenna_streams samples; //!< as extract_frame() gives them
 
     //! The input sample at which the frame starts, by the centre of its paths.
@@ -63,6 +64,7 @@ private:
         frame_header header;
         code::sptr payload_code;
         frame_alignment alignment;
+        channel_estimate first_estimate;
         sample_index end;
     };
 

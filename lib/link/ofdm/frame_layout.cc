@@ -40,8 +40,7 @@ payload_format(const frame_header& header, const code& code, unsigned data_carri
 frame_layout::frame_layout(unsigned num_tx, unsigned fft_len, unsigned cp_len)
     : fft_len(fft_len), cp_len(cp_len), ports(count_ports(num_tx)),
       carriers(fft_len / 64 * band_carriers),
-      header_symbols(divide_up(144, count_data_carriers(fft_len))),
-      d_sequence(sequence_bits())
+      header_symbols(divide_up(144, count_data_carriers(fft_len)))
 {
     if (num_tx < 1 || num_tx > frame_header::max_tx)
         throw std::invalid_argument("num_tx is " + std::to_string(num_tx) +

@@ -77,10 +77,10 @@ struct STBC_API frame_layout {
     {
         return (symbol + carrier) & (ports - 1);
     }
-    //! The value of a training or pilot cell.
-    sample known_cell(std::size_t symbol, unsigned carrier) const
+    //! The values that a symbol's carriers have where they are training or pilots.
+    const sample* known_cells(std::size_t symbol) const
     {
-        return sequence_symbol(d_sequence, symbol * carriers + carrier);
+        return sequence_points(symbol * carriers);
     }
 
     bit_format header_format() const;
@@ -89,9 +89,6 @@ struct STBC_API frame_layout {
     std::size_t frame_len(const frame_header& header, const code& code) const;
     //! No frame of any code is longer.
     std::size_t max_frame_len() const;
-
-private:
-    const std::uint8_t* d_sequence;
 };
 
 } // namespace gr::stbc::ofdm

@@ -17,4 +17,18 @@ const std::uint8_t* sequence_bits()
     return bits.data();
 }
 
+const sample* sequence_points(std::size_t index)
+{
+    static const auto points = [] {
+        constexpr std::size_t longest_symbol = 1024;
+        const std::uint8_t* c = sequence_bits();
+        std::vector<sample> q(sequence_period + longest_symbol);
+        for (std::size_t m = 0; m < q.size(); m++)
+            q[m] =
+                qpsk_point(c[2 * m % sequence_period], c[(2 * m + 1) % sequence_period]);
+        return q;
+    }();
+    return &points[index % sequence_period];
+}
+
 } // namespace gr::stbc::ofdm

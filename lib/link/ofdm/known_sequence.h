@@ -3,6 +3,8 @@
 
 #include "samples.h"
 
+#include <gnuradio/stbc/api.h>
+
 #include <cstdint>
 
 namespace gr::stbc::ofdm {
@@ -13,12 +15,14 @@ inline constexpr std::size_t sequence_period = 65535;
 //! One period of the sequence, a bit to a byte.
 const std::uint8_t* sequence_bits();
 
-//! The unit-power QPSK value made of bits 2 * index and 2 * index + 1 of the sequence.
-inline sample sequence_symbol(const std::uint8_t* bits, std::size_t index)
+//! The unit-power QPSK point of two bits.
+inline sample qpsk_point(std::uint8_t first, std::uint8_t second)
 {
     constexpr float level[] = { -0.70710678F, 0.70710678F };
-    return { level[bits[2 * index % sequence_period]],
-             level[bits[(2 * index + 1) % sequence_period]] };
+    return { level[first], level[second] };
 }
+
+//! The QPSK points of the sequence's bits, from bit 2 * index on: enough for one symbol.
+STBC_API const sample* sequence_points(std::size_t index);
 
 } // namespace gr::stbc::ofdm

@@ -11,8 +11,7 @@ namespace gr::stbc::ofdm {
 inline constexpr unsigned max_slots_per_symbol = 16;
 
 //! Returns its argument.
-//! \throws std::invalid_argument if it is null, or has too many antennas or too low a
-//! rate
+//! \throws std::invalid_argument if it is null, or its antennas or rate do not suit
 STBC_API const code::sptr& checked_link_code(const code::sptr& code);
 
 //! How a header names a code: 16 bits that depend on its weights alone.

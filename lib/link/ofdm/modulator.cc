@@ -53,15 +53,16 @@ void modulator::put_on_port(std::size_t symbol, unsigned carrier, sample value)
     d_bins[antenna][d_layout.bin(carrier)] = d_scale * value;
 }
 
-void modulator::put_known(std::size_t symbol, unsigned carrier)
+void modulator::put_known(std::size_t symbol, const std::vector<unsigned>& carriers)
 {
-    put_on_port(symbol, carrier, d_layout.known_cell(symbol, carrier));
+    const sample* known = d_layout.known_cells(symbol);
+    for (const unsigned carrier : carriers)
+        put_on_port(symbol, carrier, known[carrier]);
 }
 
 void modulator::write_symbol(std::size_t symbol, antenna_streams& burst)
 {
-    for (const unsigned carrier : d_layout.pilot_carriers)
-        put_known(symbol, carrier);
+    put_known(symbol, d_layout.pilot_carriers);
 
     const unsigned size = d_layout.fft_len;
     const unsigned prefix = d_layout.cp_len;
@@ -78,11 +79,13 @@ void modulator::write_symbol(std::size_t symbol, antenna_streams& burst)
 void modulator::write_header(const header_bytes& bytes, antenna_streams& burst)
 {
     d_header_coder.encode(d_layout.header_format(), bytes.data(), d_header_bits.data());
-    std::size_t cell = 0;
+    const std::uint8_t* bits = d_header_bits.data();
     for (unsigned i = 0; i < d_layout.header_symbols; i++) {
         const std::size_t symbol = d_layout.ports + i;
-        for (const unsigned carrier : d_layout.data_carriers)
-            put_on_port(symbol, carrier, sequence_symbol(d_header_bits.data(), cell++));
+        for (const unsigned carrier : d_layout.data_carriers) {
+            put_on_port(symbol, carrier, qpsk_point(bits[0], bits[1]));
+            bits += 2;
+        }
         write_symbol(symbol, burst);
     }
 }
@@ -105,8 +108,7 @@ void modulator::modulate(const frame_header& header,
     for (std::size_t index = 0; index < d_layout.count_segments(blocks, depth); index++) {
         const frame_segment segment = d_layout.segment(index, blocks, depth);
         for (unsigned i = 0; i < d_layout.ports; i++) {
-            for (const unsigned carrier : d_layout.data_carriers)
-                put_known(segment.training + i, carrier);
+            put_known(segment.training + i, d_layout.data_carriers);
             write_symbol(segment.training + i, burst);
         }
         for (std::size_t i = 0; i < segment.blocks * depth; i++) {

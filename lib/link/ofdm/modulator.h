@@ -38,7 +38,7 @@ public:
 private:
     void make_preamble();
     void put_on_port(std::size_t symbol, unsigned carrier, sample value);
-    void put_known(std::size_t symbol, unsigned carrier);
+    void put_known(std::size_t symbol, const std::vector<unsigned>& carriers);
     void write_symbol(std::size_t symbol, antenna_streams& burst);
 
     frame_layout d_layout;

@@ -55,8 +55,8 @@ received_payload payload_receiver::receive(const found_frame& frame,
                       &d_llrs[segment.first_codeword * grid.bits_per_codeword],
                       side);
     };
-    const frame_measurements& measurements =
-        d_demodulator.read_payload(frame.samples, frame.header, code, std::cref(detect));
+    const frame_measurements& measurements = d_demodulator.read_payload(
+        frame.samples, frame.header, code, &frame.first_estimate, std::cref(detect));
     d_equalised.resize(std::min(d_equalised.size(), max_equalised));
     return { d_coder.decode(frame.header, code, d_llrs.data()),
              measurements,

@@ -1,44 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "preamble_detector.h"
 
-#include <cstring>
 #include <utility>
 
 namespace gr::stbc::ofdm {
 namespace {
 
-struct antenna_sums {
-    sample product;
-    sample total;
-    float energy;
-};
-
-//! All three sums in one pass: on 16 samples, three VOLK calls take several times as
-//! long.
-antenna_sums sum_period(const sample* samples, unsigned period)
+double sum_of_parts(sample_pair pair)
 {
-    using floats [[gnu::vector_size(16)]] = float;
-    const auto two_from = [](const sample* first) {
-        floats parts;
-        std::memcpy(&parts, first, sizeof(parts));
-        return parts;
-    };
-    floats straight{};
-    floats crossed{};
-    floats total{};
-    floats energy{};
-    for (unsigned i = 0; i < period; i += 2) {
-        const floats a = two_from(samples + i);
-        const floats b = two_from(samples - period + i);
-        straight += a * b;
-        crossed += a * floats{ b[1], b[0], b[3], b[2] };
-        total += a;
-        energy += a * a;
-    }
-    return { { straight[0] + straight[1] + straight[2] + straight[3],
-               crossed[1] - crossed[0] + crossed[3] - crossed[2] },
-             { total[0] + total[2], total[1] + total[3] },
-             energy[0] + energy[1] + energy[2] + energy[3] };
+    return (pair[0] + pair[2]) + (pair[1] + pair[3]);
 }
 
 //! Likeness alone hardly falls while part of the window is silence; this peaks sharply.
@@ -71,23 +41,30 @@ std::optional<preamble_candidate> preamble_detector::test_window() const
 {
     // The window's last span - 1 periods are compared with its first span - 1.
     const unsigned oldest = d_newest + 1 == span ? 0 : d_newest + 1;
-    std::complex<double> product = -d_sums[oldest].product;
-    double energy = -0.5 * (d_sums[oldest].energy + d_sums[d_newest].energy);
+    period_sums window{ -d_sums[oldest].straight,
+                        -d_sums[oldest].crossed,
+                        -0.5F * (d_sums[oldest].energy + d_sums[d_newest].energy) };
     for (const period_sums& sums : d_sums) {
-        product += sums.product;
-        energy += sums.energy;
+        window.straight += sums.straight;
+        window.crossed += sums.crossed;
+        window.energy += sums.energy;
     }
+    const sample crossed = sum_of(window.crossed);
+    std::complex<double> product(sum_of_parts(window.straight),
+                                 crossed.imag() - crossed.real());
+    const double energy = sum_of_parts(window.energy);
 
     const double count = (span - 1) * d_period;
+    const double share = 1 / count;
     double mean_energy = 0;
     for (const auto& totals : d_totals) {
-        sample total;
-        for (const sample part : totals)
+        sample_pair total{};
+        for (const sample_pair part : totals)
             total += part;
-        const std::complex<double> late = total - totals[oldest];
-        const std::complex<double> early = total - totals[d_newest];
-        product -= late * std::conj(early) * (1 / count);
-        mean_energy += (std::norm(late) + std::norm(early)) * (0.5 / count);
+        const std::complex<double> late = sum_of(total - totals[oldest]);
+        const std::complex<double> early = sum_of(total - totals[d_newest]);
+        product -= late * std::conj(early) * share;
+        mean_energy += (std::norm(late) + std::norm(early)) * 0.5 * share;
     }
     const double variation = energy - mean_energy;
     // Under the first bound, what is left beside the mean is rounding.
@@ -103,13 +80,21 @@ std::optional<preamble_candidate> preamble_detector::test_window() const
 std::optional<preamble_candidate> preamble_detector::step(const sample_history& history)
 {
     d_newest = d_newest + 1 == span ? 0 : d_newest + 1;
-    period_sums& newest = d_sums[d_newest] = {};
+    period_sums sums{};
     for (unsigned rx = 0; rx < d_totals.size(); rx++) {
-        const antenna_sums sums = sum_period(history.at(rx, d_position), d_period);
-        newest.product += sums.product;
-        newest.energy += sums.energy;
-        d_totals[rx][d_newest] = sums.total;
+        const sample* samples = history.at(rx, d_position);
+        sample_pair total{};
+        for (unsigned i = 0; i < d_period; i += 2) {
+            const sample_pair now = load_pair(samples + i);
+            const sample_pair before = load_pair(samples + i - d_period);
+            sums.straight += now * before;
+            sums.crossed += now * swap_parts(before);
+            sums.energy += now * now;
+            total += now;
+        }
+        d_totals[rx][d_newest] = total;
     }
+    d_sums[d_newest] = sums;
     d_position += d_period;
 
     const auto here = test_window();

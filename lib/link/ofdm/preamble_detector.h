@@ -42,9 +42,11 @@ private:
     //! A candidate is the best within this many periods on either side.
     static constexpr unsigned guard = 3;
 
+    //! Over one period, each in two halves that are added late.
     struct period_sums {
-        std::complex<double> product; //!< with the period before
-        double energy = 0;
+        sample_pair straight; //!< samples times those a period before, part by part
+        sample_pair crossed;  //!< the same with the earlier samples' parts swapped
+        sample_pair energy;
     };
 
     std::optional<preamble_candidate> test_window() const;
@@ -53,8 +55,8 @@ private:
     double d_threshold;
     sample_index d_position = 0;
     unsigned d_newest = 0; //!< in the two rings below
-    std::array<period_sums, span> d_sums;
-    std::vector<std::array<sample, span>> d_totals; //!< of each antenna's samples
+    std::array<period_sums, span> d_sums{};
+    std::vector<std::array<sample_pair, span>> d_totals; //!< of each antenna's samples
     std::optional<preamble_candidate> d_best;
     unsigned d_best_age = 0;
 };

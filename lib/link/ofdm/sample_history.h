@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "samples.h"
+#include "sample_pair.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -40,7 +40,7 @@ public:
         const std::size_t length = d_samples.length();
         d_samples.resize(length + count);
         for (unsigned rx = 0; rx < num_rx(); rx++)
-            copy_in_range(antennas[rx], count, 1e-18F, 1e17F, d_samples[rx] + length);
+            copy_in_range(antennas[rx], count, { 1e-18F, 3e16F }, d_samples[rx] + length);
     }
 
     void append_zeros(std::size_t count)

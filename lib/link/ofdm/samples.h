@@ -23,18 +23,6 @@ inline float power_of(sample a) { return a.real() * a.real() + a.imag() * a.imag
 
 inline sample phasor(double angle) { return std::polar(1.0F, static_cast<float>(angle)); }
 
-//! Copies samples, with zero for each part that is NaN or has a size outside the range.
-inline void
-copy_in_range(const sample* from, std::size_t count, float least, float most, sample* to)
-{
-    const auto* in = reinterpret_cast<const float*>(from);
-    auto* out = reinterpret_cast<float*>(to);
-    for (std::size_t i = 0; i < 2 * count; i++) {
-        const float size = std::abs(in[i]);
-        out[i] = ((size >= least) & (size <= most)) ? in[i] : 0.0F;
-    }
-}
-
 //! Streams of one length, such as one for each antenna. They keep their memory.
 template <class Item>
 class stream_set

@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "symbol_reader.h"
 
+#include "sample_pair.h"
+
+#include <volk/volk.h>
+
 #include <algorithm>
 
 namespace gr::stbc::ofdm {
@@ -12,8 +16,12 @@ symbol_reader::symbol_reader(const frame_layout& layout)
 {
 }
 
-void symbol_reader::read(
-    const sample* frame, std::size_t length, std::size_t symbol, int shift, sample* cells)
+void symbol_reader::read(const sample* frame,
+                         std::size_t length,
+                         std::size_t symbol,
+                         int shift,
+                         sample* cells,
+                         float gain)
 {
     const std::size_t size = d_layout.fft_len;
     const auto wanted =
@@ -27,9 +35,12 @@ void symbol_reader::read(
 
     const sample* bins = d_fft.get_outbuf();
     const std::size_t half = d_layout.carriers / 2;
-    const auto scaled = [scale = d_scale](sample bin) { return scale * bin; };
-    std::transform(bins + size - half, bins + size, cells, scaled);
-    std::transform(bins + 1, bins + 1 + half, cells + half, scaled);
+    const auto put = [&, scale = gain * d_scale](const sample* from, sample* to) {
+        for (std::size_t i = 0; i < half; i += 2)
+            store_pair(scale * load_pair(from + i), to + i);
+    };
+    put(bins + size - half, cells);
+    put(bins + 1, cells + half);
 }
 
 void symbol_reader::read_training(const sample* frame,
@@ -40,14 +51,20 @@ void symbol_reader::read_training(const sample* frame,
                                   sample* channel)
 {
     const unsigned carriers = d_layout.carriers;
-    for (unsigned i = 0; i < d_layout.ports; i++) {
+    const unsigned ports = d_layout.ports;
+    sample* cells = d_cells.data();
+    for (unsigned i = 0; i < ports; i++) {
         const std::size_t symbol = first_symbol + i;
-        read(frame, length, symbol, shift, d_cells.data());
-        const sample turn = phasor(spin * (i - 0.5 * (d_layout.ports - 1)));
-        for (unsigned c = 0; c < carriers; c++) {
-            const sample sent = times(d_layout.known_cell(symbol, c), turn);
-            channel[d_layout.port(symbol, c) * carriers + c] =
-                times(d_cells[c], std::conj(sent));
+        read(frame, length, symbol, shift, cells);
+        volk_32fc_x2_multiply_conjugate_32fc(
+            cells, cells, d_layout.known_cells(symbol), carriers);
+        if (spin != 0)
+            volk_32fc_s32fc_multiply_32fc(
+                cells, cells, phasor(spin * (0.5 * (ports - 1) - i)), carriers);
+        for (unsigned first = 0; first < ports; first++) {
+            sample* gains = channel + d_layout.port(symbol, first) * carriers;
+            for (unsigned c = first; c < carriers; c += ports)
+                gains[c] = cells[c];
         }
     }
 }

@@ -17,13 +17,14 @@ public:
      * \param frame \p length samples from the start of the preamble
      * \param shift moves the window later. What then lies past the end of the frame is
      *        taken from the symbol's prefix.
-     * \param cells gets one value for each carrier
+     * \param cells gets one value for each carrier, times \p gain
      */
     void read(const sample* frame,
               std::size_t length,
               std::size_t symbol,
               int shift,
-              sample* cells);
+              sample* cells,
+              float gain = 1);
 
     /*!
      * \brief The channel as one antenna's training shows it, noise and all.

@@ -24,7 +24,8 @@ synchroniser::synchroniser(const frame_layout& layout, unsigned num_rx)
     : d_layout(layout), d_reader(layout), d_fft(static_cast<int>(layout.fft_len)),
       d_dc_window(hann_window(layout.preamble_len() - layout.cp_len)),
       d_taper(hann_window(layout.carriers)), d_head(num_rx),
-      d_channel(layout.ports * layout.carriers), d_profile(layout.fft_len)
+      d_channel(layout.ports * layout.carriers), d_profile(layout.fft_len),
+      d_work(layout.fft_len)
 {
     std::fill_n(d_fft.get_inbuf(), layout.fft_len, sample());
 }
@@ -47,21 +48,33 @@ void synchroniser::measure_profile(const sample_history& history,
     const std::size_t length = d_layout.symbol_start(d_layout.ports);
     extract_frame(history, alignment, d_layout.fft_len, length, d_head);
     std::fill(d_profile.begin(), d_profile.end(), 0);
-    sample* bins = d_fft.get_inbuf();
     for (unsigned rx = 0; rx < d_head.count(); rx++) {
         d_reader.read_training(d_head[rx], length, 0, 0, 0, d_channel.data());
-        const sample* gain = d_channel.data();
-        for (unsigned port = 0; port < d_layout.ports; port++) {
-            for (unsigned c = 0; c < d_layout.carriers; c++, gain++)
-                bins[d_layout.bin(c)] =
-                    *gain *
-                    (phase_only ? 1 / std::sqrt(power_of(*gain) + 1e-12F) : d_taper[c]);
-            d_fft.execute();
-            const sample* taps = d_fft.get_outbuf();
-            for (std::size_t delay = 0; delay < d_profile.size(); delay++)
-                d_profile[delay] += power_of(taps[delay]);
-        }
+        for (unsigned port = 0; port < d_layout.ports; port++)
+            add_to_profile(&d_channel[port * d_layout.carriers], phase_only);
     }
+}
+
+void synchroniser::add_to_profile(const sample* gains, bool phase_only)
+{
+    const unsigned carriers = d_layout.carriers;
+    float* work = d_work.data();
+    if (phase_only) {
+        volk_32fc_magnitude_squared_32f(work, gains, carriers);
+        for (unsigned c = 0; c < carriers; c++)
+            work[c] += 1e-12F;
+        volk_32f_invsqrt_32f(work, work, carriers);
+    }
+    // The lowest carrier goes in bin 0: a shift in frequency changes no delay's power.
+    const float* weights = phase_only ? work : d_taper.data();
+    sample* bins = d_fft.get_inbuf();
+    for (unsigned c = 0; c < carriers; c += 2) {
+        const sample_pair both{ weights[c], weights[c], weights[c + 1], weights[c + 1] };
+        store_pair(both * load_pair(gains + c), bins + c + (c >= carriers / 2));
+    }
+    d_fft.execute();
+    volk_32fc_magnitude_squared_32f(work, d_fft.get_outbuf(), d_profile.size());
+    volk_32f_x2_add_32f(d_profile.data(), d_profile.data(), work, d_profile.size());
 }
 
 synchroniser::delay_cluster synchroniser::find_cluster() const
@@ -103,9 +116,9 @@ double synchroniser::chance_share(double deviations, unsigned num_rx) const
 void synchroniser::place_window(frame_alignment& alignment)
 {
     // Most delays hold noise alone, so the median is its level.
-    d_sorted = d_profile;
-    const auto median = d_sorted.begin() + d_sorted.size() / 2;
-    std::nth_element(d_sorted.begin(), median, d_sorted.end());
+    std::copy(d_profile.begin(), d_profile.end(), d_work.begin());
+    const auto median = d_work.begin() + d_work.size() / 2;
+    std::nth_element(d_work.begin(), median, d_work.end());
     const float floor =
         *median * (1 + 4 / std::sqrt(1.0F * d_layout.ports * d_head.count()));
     const auto strongest = std::max_element(d_profile.begin(), d_profile.end());

@@ -39,6 +39,7 @@ private:
     void measure_profile(const sample_history& history,
                          const frame_alignment& alignment,
                          bool phase_only);
+    void add_to_profile(const sample* gains, bool phase_only);
     float profile_at(int delay) const
     {
         return d_profile[delay & (d_layout.fft_len - 1)];
@@ -55,8 +56,8 @@ private:
     std::vector<float> d_taper;
     antenna_streams d_head;
     std::vector<sample> d_channel;
-    std::vector<float> d_profile; //!< power against delay, over all pairs of antennas
-    std::vector<float> d_sorted;
+    volk::vector<float> d_profile; //!< power against delay, over all pairs of antennas
+    volk::vector<float> d_work;
 };
 
 } // namespace gr::stbc::ofdm
