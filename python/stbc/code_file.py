@@ -37,7 +37,7 @@ def load_code(
 ) -> code:
     """A built-in code, by its name in any letter case, or else the code in a file.
 
-    The settings are those of `stbc.code`. For a file, `num_tx` must be 0 or agree with it.
+    The settings are those of `stbc.code`. For a file, `num_tx` must be 0 or its own.
     """
     text = os.fspath(name_or_path)
     name = text.strip().lower()
@@ -48,10 +48,14 @@ def load_code(
     if not os.path.lexists(text):
         raise ValueError(_unknown_code_message(text))
     if stretch is not None or phase is not None:
-        raise ValueError(f"{text} is a file of weights, and has no stretch or phase to set")
+        raise ValueError(
+            f"{text} is a file of weights, and has no stretch or phase to set"
+        )
     loaded = code_from_file(text)
     if num_tx not in (0, loaded.num_tx()):
-        raise ValueError(f"{text} is for {loaded.num_tx()} transmit antennas, not {num_tx}")
+        raise ValueError(
+            f"{text} is for {loaded.num_tx()} transmit antennas, not {num_tx}"
+        )
     return loaded
 
 
@@ -133,7 +137,9 @@ def _check_nested(nested: Any, shape: Tuple[int, ...], where: str) -> None:
             raise ValueError(f"{where} must be a number, not {_brief(nested)}")
         return
     if not isinstance(nested, list) or len(nested) != shape[0]:
-        found = f"has {len(nested)}" if isinstance(nested, list) else f"is {_brief(nested)}"
+        found = (
+            f"has {len(nested)}" if isinstance(nested, list) else f"is {_brief(nested)}"
+        )
         raise ValueError(
             f"the weights are ragged: {where} should have {shape[0]} "
             f"{_LEVELS[-len(shape)]}, but {found}"
@@ -163,11 +169,14 @@ def _npy_weights(data: bytes) -> NDArray[np.complex128]:
     paired = dtype.kind != "c" and len(shape) == 4 and shape[-1] == 2
     if (len(shape) != 3 and not paired) or min(shape) < 1:
         raise ValueError(
-            f"the array has shape {shape}; it must be (2K, T, Nt) or, if real, (2K, T, Nt, 2)"
+            f"the array has shape {shape}; "
+            "it must be (2K, T, Nt) or, if real, (2K, T, Nt, 2)"
         )
     body, expected = stream.read(), math.prod(shape) * dtype.itemsize
     if len(body) != expected:
-        raise ValueError(f"the array should take {expected} bytes, but {len(body)} follow")
+        raise ValueError(
+            f"the array should take {expected} bytes, but {len(body)} follow"
+        )
     array = np.frombuffer(body, dtype).reshape(shape, order="F" if fortran_order else "C")
     with np.errstate(all="ignore"):  # What overflows is refused later, as not finite.
         if paired:

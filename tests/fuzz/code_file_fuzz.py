@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Fuzzes the reader of code files: scripts/in-build python3 tests/fuzz/code_file_fuzz.py"""
+"""Fuzzes the reader of code files.
+
+    scripts/fuzz code_file
+"""
 
 import io
 import json
@@ -10,7 +13,17 @@ import numpy as np
 from gnuradio import stbc
 from gnuradio.stbc.code_file import parse_code
 
-TOKENS = [b'"weights"', b'"name"', b"'|O'", b"'<U8'", b"'>c32'", b"'<f2'", b"True", b"(", b")"]
+TOKENS = [
+    b'"weights"',
+    b'"name"',
+    b"'|O'",
+    b"'<U8'",
+    b"'>c32'",
+    b"'<f2'",
+    b"True",
+    b"(",
+    b")",
+]
 
 
 def npy_bytes(array):

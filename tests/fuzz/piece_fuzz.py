@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fuzzes the pieces of a file, as packets and as a saved OUT.partial.
 
-    scripts/in-build python3 tests/fuzz/piece_fuzz.py --seconds 600
+    scripts/fuzz piece
 """
 
 import hashlib

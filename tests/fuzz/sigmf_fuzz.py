@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Fuzzes SigMF metadata, and reads a data file as the metadata describes it.
 
-    scripts/in-build python3 tests/fuzz/sigmf_fuzz.py --seconds 600
+    scripts/fuzz sigmf
 """
 
 import json

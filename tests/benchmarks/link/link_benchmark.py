@@ -16,7 +16,9 @@ import link_trials as trials  # noqa: E402
 
 def delivery(_):
     """Packets of 1000 that arrive at 25 dB with every impairment, and with faults."""
-    cases = [(f"{code}, {order}-QAM", code, order, {}) for code, order in trials.HARD_MODES]
+    cases = [
+        (f"{code}, {order}-QAM", code, order, {}) for code, order in trials.HARD_MODES
+    ]
     cases += [(name, "fgd_rate1", 4, fault) for name, fault in trials.FAULTS.items()]
     for seed, (name, code, order, fault) in enumerate(cases):
         count = trials.delivered_on_hard_channel(code, order, 50, 20, seed, **fault)
@@ -70,7 +72,9 @@ def plot(args):
         label = f"{code}, {frames.code.num_tx()}x{num_rx}"
         print(label, dict(zip(snrs, np.round(losses, 4))), flush=True)
         axes.semilogy(snrs, losses, style, label=label, markersize=4)
-    axes.set(xlabel="SNR per receive antenna (dB)", ylabel="Packet loss", ylim=(2e-3, 1.2))
+    axes.set(
+        xlabel="SNR per receive antenna (dB)", ylabel="Packet loss", ylim=(2e-3, 1.2)
+    )
     axes.set_title("QPSK, FEC 1/2, 500 bytes; EPA with 50 Hz Doppler at 10 MS/s")
     axes.grid(which="both", alpha=0.3)
     axes.legend()
@@ -161,7 +165,9 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     commands = parser.add_subparsers(required=True, metavar="MEASUREMENT")
     for measure in (delivery, lengths, silence, informed, plot, speed):
-        command = commands.add_parser(measure.__name__, help=measure.__doc__.replace("%", "%%"))
+        command = commands.add_parser(
+            measure.__name__, help=measure.__doc__.replace("%", "%%")
+        )
         command.set_defaults(measure=measure)
         if measure in (informed, plot):
             command.add_argument("--packets", type=int, default=1000, help="for each SNR")

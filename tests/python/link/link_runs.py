@@ -194,3 +194,26 @@ def count_delivered(packets, reception):
     for packet in reception.packets:
         assert packet.data == packets[packet.meta["sequence"]]
     return len({packet.meta["sequence"] for packet in reception.packets})
+
+
+def tx_stages(graph, code, qam_order=4, fec="1/2"):
+    stages = [
+        stbc.ofdm_packet_encoder(code, qam_order, fec),
+        stbc.encoder_cc(code),
+        stbc.ofdm_modulator_cc(code),
+    ]
+    graph.connect(*stages[:2])
+    connect_all(graph, code.num_tx(), *stages[1:])
+    return stages
+
+
+def rx_stages(graph, code, qam_order=4, **sync):
+    stages = [
+        stbc.ofdm_sync_cc(2, samp_rate=SAMP_RATE, **sync),
+        stbc.ofdm_demodulator_cc(code, qam_order, 2),
+        stbc.decoder_cf(code, stbc.qam(qam_order), 2, llr_clip=8),
+        stbc.ofdm_packet_decoder(code),
+    ]
+    connect_all(graph, 2, *stages[:3])
+    graph.connect(*stages[2:])
+    return stages

@@ -158,7 +158,9 @@ class InformedReceiver:
         )
         variance = 10 ** (-snr_db / 10)
         received = self.clean + self.noise * np.float32(np.sqrt(variance))
-        llrs = detector.llrs(received, self.gains, variance * layout.used / layout.fft_len)
+        llrs = detector.llrs(
+            received, self.gains, variance * layout.used / layout.fft_len
+        )
 
         length = llrs.size // len(frames.packets)
         header = {
@@ -194,7 +196,7 @@ def snr_for_loss(loss_at, start_db, target=0.1):
 
 
 def snr_beside_informed(code, count, start_db, seed=0):
-    """The SNR for 10% loss of ofdm_rx and of the informed receiver, on the same samples."""
+    """The SNR for 10% loss of ofdm_rx and the informed receiver, on the same samples."""
     frames = FadedFrames(code, count, seed=seed)
     informed = snr_for_loss(InformedReceiver(frames).loss, start_db)
     return snr_for_loss(frames.loss, np.ceil(informed)), informed
