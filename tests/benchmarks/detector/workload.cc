@@ -55,14 +55,18 @@ const workload& workload::of(const operating_point& point,
         all;
     const auto key = std::tuple(point.name(), hold, disguise, count);
     if (all.count(key) == 0) {
-        const auto plain = code::make(point.code_name);
-        const transmission inputs(disguise ? disguised(plain, 1) : plain,
-                                  qam_points(point.qam_order),
-                                  2,
-                                  count,
-                                  point.snr_db,
-                                  1,
-                                  hold);
+        transmission inputs(code::make(point.code_name),
+                            qam_points(point.qam_order),
+                            2,
+                            count,
+                            point.snr_db,
+                            1,
+                            hold);
+        if (disguise) {
+            // The same samples: a few deep fades decide the time, so both must meet them.
+            inputs.code = disguised(inputs.code, 1);
+            inputs.h = disguised_channels(inputs.h, inputs.code->num_tx(), 2, 1);
+        }
         all.emplace(key, workload(inputs, hold));
     }
     return all.at(key);

@@ -130,9 +130,10 @@ def array_source(stream, tags=()):
 def play(graph, samples, block, tags=(), chunk=None):
     for port, stream in enumerate(samples):
         source = array_source(stream, tags if port == 0 else ())
-        graph.connect(source, (block, port))
-        if chunk:
-            source.set_max_noutput_items(chunk)
+        # A vector source with tags gives all of its data or none, so another block cuts.
+        cutter = blocks.copy(source.output_signature().sizeof_stream_item(0))
+        cutter.set_max_noutput_items(chunk or 1 << 20)
+        graph.connect(source, cutter, (block, port))
 
 
 def receive(samples, tags=(), chunk=None, **options):
