@@ -7,6 +7,7 @@ import resource
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -175,3 +176,10 @@ def test_a_stopped_command_resumes(capsys, number):
     assert f"with {done:,} codewords" in capsys.readouterr().err
     assert bit_errors <= int(rows("r.csv")[0]["bit_errors"]) <= bit_errors + 4
     assert not saved.exists()
+
+
+def test_it_runs_outside_the_main_thread():
+    with ThreadPoolExecutor() as pool:
+        call = "--code siso --snr 5 --codewords 300 --csv r.csv"
+        assert pool.submit(ber, call).result() == 0
+    assert rows("r.csv")[0]["codewords"] == "300"
