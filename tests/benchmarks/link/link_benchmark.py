@@ -90,8 +90,7 @@ def timed(graph, samples):
 
 def repeat_into(graph, streams, times, block):
     for port, stream in enumerate(streams):
-        head = blocks.head(gr.sizeof_gr_complex, times * len(stream))
-        graph.connect(blocks.vector_source_c(stream.tolist(), True), head, (block, port))
+        graph.connect(link.array_source(np.tile(stream, times)), (block, port))
     return times * len(streams[0])
 
 
@@ -174,6 +173,7 @@ def main():
         if measure is plot:
             command.add_argument("output", help="the picture to write")
     args = parser.parse_args()
+    gr.logging().set_default_level(gr.log_levels.err)  # lost frames are expected
     args.measure(args)
 
 
