@@ -58,6 +58,6 @@ documentation: |-
     offset: the carrier's frequency offset in Hz.
     power: dB, one output for each receive antenna, with a vector of the power from each transmit antenna. A dead chain shows here.
 
-    Each reading covers the last Window seconds of the wall clock, and only packets that arrived whole. With none, the loss is 100 and the rest is NaN. Readings come at least Interval seconds apart.
+    Each reading covers the last Window seconds of the wall clock, and only packets that arrived whole. With none, the loss is 100, the offset 0, and the rest -200 dB. Readings come at least Interval seconds apart, each 16 times so that the sinks show it at once.
 
 file_format: 1

@@ -11,6 +11,10 @@ from gnuradio import gr
 
 SEQUENCE_MODULUS = 4096
 MAX_PACKETS = 100_000  # in one window
+# Stands for nothing heard. After one NaN, a Qt sink's average would never recover.
+FLOOR_DB = -200.0
+# A Qt Number Sink shows nothing until it has a whole SIMD vector of items.
+COPIES = 16
 
 
 class Packet(NamedTuple):
@@ -29,9 +33,11 @@ class PacketWindow:
 
     def add(self, now: float, sequence: int, snr_db: float, freq_offset: float,
             channel_power: Any) -> None:
-        readings = np.full(2 + self._pairs, np.nan)
+        readings = np.zeros(2 + self._pairs)
         known = [snr_db, freq_offset, *channel_power[:self._pairs]]
         readings[:len(known)] = known
+        if not np.isfinite(readings).all():
+            raise ValueError("a reading is not finite")
         step = (sequence - self._sequence) % SEQUENCE_MODULUS
         # A step back is a transmitter that has started again.
         follows = self._sequence >= 0 and 0 < step < SEQUENCE_MODULUS // 2
@@ -43,10 +49,10 @@ class PacketWindow:
         while self._packets and self._packets[0].time < now - self._seconds:
             self._packets.popleft()
         if not self._packets:
-            return [100.0] + [np.nan] * (2 + self._pairs)
+            return [100.0, FLOOR_DB, 0.0] + [FLOOR_DB] * self._pairs
         lost = sum(packet.lost_before for packet in self._packets)
         means = np.mean([packet.readings for packet in self._packets], axis=0)
-        powers_db = 10 * np.log10(np.maximum(means[2:], 1e-30))
+        powers_db = 10 * np.log10(np.maximum(means[2:], 10 ** (FLOOR_DB / 10)))
         return [100 * lost / (lost + len(self._packets)), *means[:2], *powers_db]
 
 
@@ -56,7 +62,8 @@ class link_monitor(gr.sync_block):
     Output 0 is the packet loss in percent, from gaps in the sequence numbers; 1 is the
     SNR in dB; and 2 is the frequency offset in Hz. Output 3 + rx has a vector of the
     powers in dB from each transmit antenna to receive antenna rx. With no packet in the
-    window, the loss is 100 and the rest is NaN.
+    window, the loss is 100, the offset 0, and the rest -200 dB. Each reading is put out
+    16 times, so that Qt sinks show it at once.
 
     Args:
         num_tx, num_rx: the antennas
@@ -74,6 +81,7 @@ class link_monitor(gr.sync_block):
                 raise ValueError(f"{name} is {seconds}; it must be above 0 seconds")
         powers: List[Any] = [(np.float32, (num_tx,))] * num_rx
         super().__init__("link_monitor", None, [np.float32] * 3 + powers)
+        self.set_output_multiple(COPIES)
         self._num_rx = num_rx
         self._window = PacketWindow(num_tx * num_rx, window)
         self._interval = interval
@@ -109,5 +117,5 @@ class link_monitor(gr.sync_block):
         readings = self._window.summary(now)
         powers = np.reshape(readings[3:], (-1, self._num_rx)).T
         for output, reading in zip(output_items, [*readings[:3], *powers]):
-            output[0] = reading
-        return 1
+            output[:COPIES] = reading
+        return COPIES

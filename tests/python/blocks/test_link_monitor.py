@@ -23,7 +23,7 @@ def test_loss_comes_from_gaps_in_the_sequence(sequences, loss):
 def test_old_packets_leave_the_window():
     window = window_of([0, 5, 6, 7])
     assert window.summary(11.5) == [0, 2.5, 0, 0]
-    np.testing.assert_array_equal(window.summary(14), [100, np.nan, np.nan, np.nan])
+    assert window.summary(14) == [100, -200, 0, -200]
 
 
 def test_readings_come_out_and_bad_messages_are_counted():
@@ -38,7 +38,8 @@ def test_readings_come_out_and_bad_messages_are_counted():
         top.connect((monitor, port), sink)
     powers = pmt.init_f32vector(2, [10, 0.01])
     for message in [pdu(0, powers), pmt.PMT_NIL, pdu(1, pmt.PMT_T), pdu("one", powers),
-                    pmt.cons(pmt.PMT_T, pmt.PMT_T), pdu(3, powers)]:
+                    pmt.cons(pmt.PMT_T, pmt.PMT_T), pdu(3, powers),
+                    pdu(4, pmt.init_f32vector(1, [np.nan]))]:
         monitor.to_basic_block()._post(pmt.intern("pdus"), message)
     top.start()
     wait_until(lambda: all(sink.data() for sink in sinks))
@@ -46,8 +47,9 @@ def test_readings_come_out_and_bad_messages_are_counted():
     finish(top)
     latest = [sink.data()[-size:] for sink, size in zip(sinks, (1, 1, 1, 2, 2))]
     np.testing.assert_allclose(np.hstack(latest),
-                               [50, 20, -5, 10, np.nan, -20, np.nan], atol=1e-4)
-    assert monitor.bad_messages() == 4
+                               [50, 20, -5, 10, -200, -20, -200], atol=1e-4)
+    assert monitor.bad_messages() == 5
+    assert len(sinks[0].data()) % 16 == 0
 
 
 @pytest.mark.parametrize("name", ["num_tx", "num_rx", "window", "interval"])
