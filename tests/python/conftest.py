@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Fixtures for tests of an installed copy."""
+"""Fixtures for tests of what a user meets: an installed copy, and a display."""
 
 import os
 import shutil
@@ -61,3 +61,12 @@ def installed_env(installed, plain_env):
         text=True,
     )
     return dict(line.split("=", 1) for line in shell.stdout.split("\0") if line)
+
+
+@pytest.fixture(scope="session")
+def display():
+    """An X display with no screen."""
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        yield ":" + server.stdout.readline().strip()
+        server.terminate()

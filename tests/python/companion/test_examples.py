@@ -31,14 +31,6 @@ def compiled(installed, installed_env, tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module")
-def display():
-    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        yield ":" + server.stdout.readline().strip()
-        server.terminate()
-
-
 @pytest.fixture
 def window(compiled, display, installed_env, build_tree, tmp_path):
     """Runs an example's scenario during a with block, and checks that it passed."""
