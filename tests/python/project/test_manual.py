@@ -32,7 +32,7 @@ def open_companion(line, env, folder):
     ) as process:
         try:
             said = ""
-            while ">>>" not in said and (more := process.stdout.readline()):
+            while "\n>>>" not in said and (more := process.stdout.readline()):
                 said += more
         finally:
             process.kill()
