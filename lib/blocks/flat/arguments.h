@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/io_signature.h>
-
 #include <fmt/format.h>
 
 #include <stdexcept>
@@ -24,11 +22,6 @@ inline unsigned from_one_to(unsigned most, unsigned value, const char* name)
         throw std::invalid_argument(
             fmt::format("{} is {}; it must be from 1 to {}", name, value, most));
     return value;
-}
-
-inline gr::io_signature::sptr complex_ports(unsigned count)
-{
-    return gr::io_signature::make(count, count, sizeof(gr_complex));
 }
 
 } // namespace gr::stbc

@@ -15,11 +15,6 @@ codeword_block::codeword_block(unsigned inputs,
         d_held_items.push_back(&d_store[input * length]);
 }
 
-void codeword_block::forecast(int /*noutput_items*/, gr_vector_int& required)
-{
-    std::fill(required.begin(), required.end(), 1);
-}
-
 void codeword_block::begin_stream()
 {
     d_held = 0;

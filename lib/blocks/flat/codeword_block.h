@@ -15,9 +15,6 @@ namespace gr::stbc {
  */
 class codeword_block : public tagged_block
 {
-public:
-    void forecast(int noutput_items, gr_vector_int& required) override;
-
 protected:
     //! \param length items of each input in one codeword
     codeword_block(unsigned inputs, unsigned length, const std::string& length_key);

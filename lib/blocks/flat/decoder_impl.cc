@@ -2,6 +2,7 @@
 #include "decoder_impl.h"
 
 #include "arguments.h"
+#include "blocks/tag_numbers.h"
 
 #include <cstring>
 #include <utility>
@@ -23,16 +24,6 @@ gr::io_signature::sptr decoder_inputs(const detector& detector)
 bool is_variance(double value)
 {
     return value >= 0 && value <= std::numeric_limits<float>::max();
-}
-
-//! Negative unless the value is a real number.
-double number_in(const pmt::pmt_t& value)
-{
-    if (value && pmt::is_uint64(value))
-        return static_cast<double>(pmt::to_uint64(value));
-    return value && (pmt::is_real(value) || pmt::is_integer(value))
-               ? pmt::to_double(value)
-               : -1;
 }
 
 } // namespace
@@ -244,8 +235,8 @@ void decoder_impl<Output>::take_tag(const gr::tag_t& tag)
                          d_code->num_tx(),
                          d_num_rx);
     } else if (tag.key == d_noise_var_key) {
-        if (const double value = number_in(tag.value); is_variance(value))
-            d_noise_var = static_cast<float>(value);
+        if (const auto value = finite_number(tag.value); value && is_variance(*value))
+            d_noise_var = static_cast<float>(*value);
         else
             d_bad_tags.raise(*d_logger,
                              "dropped the {} tag on item {}: it must be a finite real "

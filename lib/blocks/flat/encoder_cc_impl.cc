@@ -2,6 +2,7 @@
 #include <gnuradio/stbc/encoder_cc.h>
 
 #include "arguments.h"
+#include "blocks/ports.h"
 #include "codeword_block.h"
 
 namespace gr::stbc {

@@ -2,6 +2,7 @@
 #include <gnuradio/stbc/mimo_channel.h>
 
 #include "arguments.h"
+#include "blocks/ports.h"
 #include "fair_mutex.h"
 #include "link/channel/channel_model.h"
 #include "tagged_block.h"

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/stbc/pilot_inserter_cc.h>
 
+#include "blocks/ports.h"
 #include "link/pilots/flat_pilots.h"
 #include "pilot_frame.h"
 #include "tagged_block.h"
@@ -24,11 +25,6 @@ public:
     }
 
     std::uint64_t bad_tags() const override { return d_bad_tags.count(); }
-
-    void forecast(int /*noutput_items*/, gr_vector_int& required) override
-    {
-        std::fill(required.begin(), required.end(), 1);
-    }
 
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tagged_block.h"
 
+#include "blocks/tag_numbers.h"
+
 #include <gnuradio/block_detail.h>
 
 #include <algorithm>
@@ -11,11 +13,7 @@ namespace {
 //! 0 unless the value is a usable length.
 std::uint64_t packet_length_in(const pmt::pmt_t& value)
 {
-    std::uint64_t length = 0;
-    if (value && pmt::is_uint64(value))
-        length = pmt::to_uint64(value);
-    else if (value && pmt::is_integer(value))
-        length = std::max(0L, pmt::to_long(value));
+    const std::uint64_t length = whole_number(value).value_or(0);
     return length <= tagged_block::max_packet ? length : 0;
 }
 
@@ -32,6 +30,11 @@ bool tagged_block::start()
     d_packet_left = 0;
     begin_stream();
     return true;
+}
+
+void tagged_block::forecast(int /*noutput_items*/, gr_vector_int& required)
+{
+    std::fill(required.begin(), required.end(), 1);
 }
 
 void tagged_block::begin_walk(std::size_t items)

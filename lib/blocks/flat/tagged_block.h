@@ -21,6 +21,8 @@ public:
     static constexpr std::uint64_t max_packet = std::uint64_t{ 1 } << 40;
 
     bool start() override;
+    //! A walk can go on from any one item.
+    void forecast(int noutput_items, gr_vector_int& required) override;
 
 protected:
     explicit tagged_block(const std::string& length_key);

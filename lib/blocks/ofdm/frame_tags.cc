@@ -79,25 +79,6 @@ pmt::pmt_t checked_length_key(const std::string& length_tag)
     return pmt::intern(length_tag);
 }
 
-std::optional<std::uint64_t> whole_number(const pmt::pmt_t& value)
-{
-    if (value && pmt::is_uint64(value))
-        return pmt::to_uint64(value);
-    if (value && pmt::is_integer(value) && pmt::to_long(value) >= 0)
-        return pmt::to_long(value);
-    return std::nullopt;
-}
-
-std::optional<double> finite_number(const pmt::pmt_t& value)
-{
-    if (value && pmt::is_uint64(value))
-        return pmt::to_uint64(value);
-    if (value && (pmt::is_integer(value) || pmt::is_real(value)) &&
-        std::isfinite(pmt::to_double(value)))
-        return pmt::to_double(value);
-    return std::nullopt;
-}
-
 pmt::pmt_t describe_header(const frame_header& header, const code& code)
 {
     return with_new_entries(pmt::make_dict(),

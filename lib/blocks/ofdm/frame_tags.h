@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/tag_numbers.h"
 #include "link/ofdm/frame_header.h"
 
 #include <gnuradio/stbc/code.h>
@@ -17,11 +18,6 @@ const pmt::pmt_t& frame_key();
 
 //! \throws std::invalid_argument if it is empty
 pmt::pmt_t checked_length_key(const std::string& length_tag);
-
-//! Nothing unless the value is an integer that is not negative.
-std::optional<std::uint64_t> whole_number(const pmt::pmt_t& value);
-//! Nothing unless the value is a finite real number or an integer.
-std::optional<double> finite_number(const pmt::pmt_t& value);
 
 //! Calls visit(key, value) for each entry. False if it is no well-formed dictionary.
 template <class Visit>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
 #include "burst_output.h"
 #include "counters.h"
 #include "link/ofdm/demodulator.h"
 #include "link/ofdm/frame_alignment.h"
 #include "link/ofdm/link_codes.h"
-#include "ports.h"
 
 #include <gnuradio/stbc/ofdm_demodulator_cc.h>
 
@@ -20,7 +20,7 @@ public:
                      const frame_layout& layout,
                      const std::string& length_tag)
         : gr::block(
-              "stbc_ofdm_demodulator_cc", antenna_ports(num_rx), antenna_ports(num_rx)),
+              "stbc_ofdm_demodulator_cc", complex_ports(num_rx), complex_ports(num_rx)),
           d_code(code), d_code_id(code_id(*code)),
           d_qam_order(1U << bits_per_qam_symbol(qam_order)), d_counters(*d_logger),
           d_demodulator(std::make_unique<demodulator>(layout, num_rx)),

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
 #include "burst_output.h"
 #include "counters.h"
 #include "link/ofdm/link_codes.h"
 #include "link/ofdm/modulator.h"
-#include "ports.h"
 
 #include <gnuradio/stbc/ofdm_modulator_cc.h>
 
@@ -19,8 +19,8 @@ public:
                    unsigned padding,
                    const std::string& length_tag)
         : gr::block("stbc_ofdm_modulator_cc",
-                    antenna_ports(code->num_tx()),
-                    antenna_ports(code->num_tx())),
+                    complex_ports(code->num_tx()),
+                    complex_ports(code->num_tx())),
           d_code(code), d_code_id(code_id(*code)), d_counters(*d_logger),
           d_modulator(code->num_tx(), fft_len, cp_len, padding),
           d_input(*this,

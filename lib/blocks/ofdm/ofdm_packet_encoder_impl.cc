@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
 #include "burst_output.h"
 #include "packet_source.h"
-#include "ports.h"
 
 #include <gnuradio/stbc/ofdm_packet_encoder.h>
 
@@ -17,7 +17,7 @@ public:
                         unsigned fft_len,
                         const std::string& length_tag,
                         unsigned max_queue)
-        : gr::block("stbc_ofdm_packet_encoder", optional_byte_port(), antenna_ports(1)),
+        : gr::block("stbc_ofdm_packet_encoder", optional_byte_port(), complex_ports(1)),
           d_counters(*d_logger),
           d_source(
               *this, d_counters, code, qam_order, fec, fft_len, length_tag, max_queue, 0),

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
 #include "frame_input.h"
 #include "link/ofdm/payload_receiver.h"
 #include "pdu_output.h"
-#include "ports.h"
 
 #include <gnuradio/stbc/ofdm_rx.h>
 #include <gnuradio/stbc/qam_points.h>
@@ -19,7 +19,7 @@ public:
             const std::vector<code::sptr>& codes,
             std::uint64_t max_nodes,
             unsigned threads)
-        : gr::block("stbc_ofdm_rx", antenna_ports(num_rx), no_ports()),
+        : gr::block("stbc_ofdm_rx", complex_ports(num_rx), no_ports()),
           d_fft_len(layout.fft_len), d_max_nodes(max_nodes),
           d_threads(checked_threads(threads)), d_counters(*d_logger),
           d_input(*this, d_counters, layout, num_rx, samp_rate, codes),

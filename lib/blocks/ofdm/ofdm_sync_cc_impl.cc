@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
 #include "burst_output.h"
 #include "frame_input.h"
-#include "ports.h"
 
 #include <gnuradio/stbc/ofdm_sync_cc.h>
 
@@ -16,7 +16,7 @@ public:
               double samp_rate,
               const std::vector<code::sptr>& codes,
               const std::string& length_tag)
-        : gr::block("stbc_ofdm_sync_cc", antenna_ports(num_rx), antenna_ports(num_rx)),
+        : gr::block("stbc_ofdm_sync_cc", complex_ports(num_rx), complex_ports(num_rx)),
           d_counters(*d_logger),
           d_input(*this, d_counters, layout, num_rx, samp_rate, codes),
           d_output(*this, num_rx, length_tag)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ports.h"
 #include "burst_output.h"
 #include "link/ofdm/modulator.h"
 #include "packet_source.h"
-#include "ports.h"
 
 #include <gnuradio/stbc/ofdm_tx.h>
 
@@ -23,7 +23,7 @@ public:
             const std::string& length_tag,
             unsigned max_queue,
             unsigned num_tx)
-        : gr::block("stbc_ofdm_tx", optional_byte_port(), antenna_ports(num_tx)),
+        : gr::block("stbc_ofdm_tx", optional_byte_port(), complex_ports(num_tx)),
           d_counters(*d_logger), d_source(*this,
                                           d_counters,
                                           code,

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "burst_timer.h"
 
+#include "blocks/ports.h"
+#include "blocks/tag_numbers.h"
 #include "buffer_size.h"
 
-#include <gnuradio/io_signature.h>
 #include <volk/volk.h>
 
 #include <algorithm>
@@ -28,8 +29,8 @@ double within(const char* name, double value, double lowest, double highest)
 
 io_signature::sptr antenna_streams(unsigned count)
 {
-    const int streams = static_cast<int>(within("the number of channels", count, 1, 16));
-    return io_signature::make(streams, streams, sizeof(gr_complex));
+    within("the number of channels", count, 1, 16);
+    return complex_ports(count);
 }
 
 //! The largest |I| or |Q|, or NaN. Magnitudes order as their bits do, which vectorises.
@@ -159,10 +160,7 @@ void burst_timer::begin_burst(const pmt::pmt_t& length)
     if (d_state == state::collecting)
         d_dropped.raise(*d_logger, "dropped a burst that the next one cut short");
     d_state = state::between_bursts;
-    const bool is_count = pmt::is_integer(length) || pmt::is_uint64(length);
-    const std::uint64_t samples = !is_count                ? 0
-                                  : pmt::is_uint64(length) ? pmt::to_uint64(length)
-                                                           : pmt::to_long(length);
+    const std::uint64_t samples = whole_number(length).value_or(0);
     if (samples == 0 || samples > max_burst_samples) {
         d_dropped.raise(*d_logger,
                         "dropped a burst whose length is not 1 to {} samples",

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/tag_numbers.h"
+
 #include <pmt/pmt.h>
 
 #include <cmath>
@@ -16,13 +18,11 @@ inline std::optional<device_time> time_of(const pmt::pmt_t& value)
 {
     if (!pmt::is_tuple(value) || pmt::length(value) != 2)
         return std::nullopt;
-    const pmt::pmt_t seconds = pmt::tuple_ref(value, 0);
+    const auto seconds = whole_number(pmt::tuple_ref(value, 0));
     const pmt::pmt_t fraction = pmt::tuple_ref(value, 1);
-    const bool is_count = pmt::is_uint64(seconds) ||
-                          (pmt::is_integer(seconds) && pmt::to_long(seconds) >= 0);
-    if (!is_count || !pmt::is_real(fraction) || !std::isfinite(pmt::to_double(fraction)))
+    if (!seconds || !pmt::is_real(fraction) || !std::isfinite(pmt::to_double(fraction)))
         return std::nullopt;
-    return static_cast<device_time>(pmt::to_uint64(seconds)) + pmt::to_double(fraction);
+    return static_cast<device_time>(*seconds) + pmt::to_double(fraction);
 }
 
 inline pmt::pmt_t time_tag(device_time time)

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "rx_monitor.h"
 
+#include "blocks/ports.h"
 #include "buffer_size.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer.h>
 #include <gnuradio/buffer_reader.h>
-#include <gnuradio/io_signature.h>
 #include <volk/volk.h>
 
 namespace gr::stbc::radio {
@@ -17,9 +17,7 @@ constexpr float clipping_level = 0.99F;
 } // namespace
 
 rx_monitor::rx_monitor(unsigned num_channels, double samp_rate)
-    : sync_block("rx_monitor",
-                 io_signature::make(num_channels, num_channels, sizeof(gr_complex)),
-                 io_signature::make(0, 0, 0)),
+    : sync_block("rx_monitor", complex_ports(num_channels), no_ports()),
       d_samp_rate(samp_rate)
 {
     d_levels.clipped.resize(num_channels);

@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tx_monitor.h"
 
-#include <gnuradio/io_signature.h>
+#include "blocks/ports.h"
 
 #include <algorithm>
 
 namespace gr::stbc::radio {
 
-tx_monitor::tx_monitor()
-    : block("tx_monitor", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0))
+tx_monitor::tx_monitor() : block("tx_monitor", no_ports(), no_ports())
 {
     message_port_register_in(d_port);
     set_msg_handler(d_port, [this](const pmt::pmt_t& message) { count(message); });

@@ -4,9 +4,9 @@
 #include <gnuradio/gr_complex.h>
 #include <gnuradio/io_signature.h>
 
-namespace gr::stbc::ofdm {
+namespace gr::stbc {
 
-inline gr::io_signature::sptr antenna_ports(unsigned count)
+inline gr::io_signature::sptr complex_ports(unsigned count)
 {
     const int ports = static_cast<int>(count);
     return gr::io_signature::make(ports, ports, sizeof(gr_complex));
@@ -19,4 +19,4 @@ inline gr::io_signature::sptr optional_byte_port()
 
 inline gr::io_signature::sptr no_ports() { return gr::io_signature::make(0, 0, 0); }
 
-} // namespace gr::stbc::ofdm
+} // namespace gr::stbc
