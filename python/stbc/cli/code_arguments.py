@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Arguments that `info`, `ber` and `paper` share."""
+"""Arguments about codes, which the commands share."""
 
 import argparse
 import decimal
@@ -21,7 +21,7 @@ def count(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 2^62")
 
 
-def add_code_settings(parser: argparse.ArgumentParser) -> None:
+def add_qam(parser: argparse._ActionsContainer) -> None:
     parser.add_argument(
         "--qam",
         type=int,
@@ -30,6 +30,10 @@ def add_code_settings(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         help="QAM order: 4, 16, 64 or 256 (default: 4)",
     )
+
+
+def add_code_settings(parser: argparse.ArgumentParser) -> None:
+    add_qam(parser)
     parser.add_argument(
         "--tx",
         type=count,

@@ -4,13 +4,12 @@
 import argparse
 import signal
 import sys
-import threading
-from typing import Any
 
 from ..files import PathLike
 from ..simulation.experiment import Experiment
 from ..terminal import printable
 from .code_arguments import count
+from .signals import set_handler
 
 INTERRUPTED = 128 + signal.SIGINT
 
@@ -34,24 +33,17 @@ def run_experiment(
     """False if Ctrl-C or SIGTERM ended it early."""
     if experiment.codewords():
         _tell(f"resuming from {checkpoint}, with {experiment.codewords():,} codewords")
-    before = _handle(signal.SIGTERM, signal.default_int_handler)
+    before = set_handler(signal.SIGTERM, signal.default_int_handler)
     try:
         experiment.run(args.workers, args.scheduler, progress=True)
         return True
     except KeyboardInterrupt:
         # The counts are safe, so a second Ctrl-C need not wait for a slow piece.
-        _handle(signal.SIGINT, signal.SIG_DFL)
+        set_handler(signal.SIGINT, signal.SIG_DFL)
         _tell(f"interrupted; the same command resumes from {checkpoint}")
         return False
     finally:
-        _handle(signal.SIGTERM, before)
-
-
-def _handle(number: int, handler: Any) -> Any:
-    """Python gives signals to its main thread alone, and lets no other ask for them."""
-    if threading.current_thread() is threading.main_thread():
-        return signal.signal(number, handler)
-    return None
+        set_handler(signal.SIGTERM, before)
 
 
 def _tell(text: str) -> None:

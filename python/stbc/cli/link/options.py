@@ -5,6 +5,7 @@ import argparse
 from typing import Sequence
 
 from ...transfer.piece import DEFAULT_PIECE_SIZE, MAX_PIECE_SIZE
+from ..code_arguments import add_qam
 from .values import hertz, ranged
 
 DEFAULT_RATE = 12.5e6
@@ -25,14 +26,7 @@ def add_sending(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="transmit antennas, for a code that comes in several sizes",
     )
-    group.add_argument(
-        "--qam",
-        type=int,
-        choices=(4, 16, 64, 256),
-        default=4,
-        metavar="M",
-        help="QAM order: 4, 16, 64 or 256 (default: 4)",
-    )
+    add_qam(group)
     group.add_argument(
         "--fec",
         type=str.lower,

@@ -9,6 +9,8 @@ from typing import Any, Callable, Dict, Optional
 
 from gnuradio import gr
 
+from ..signals import set_handler
+
 POLL_SECONDS = 0.05
 STALL_SECONDS = 30
 
@@ -22,14 +24,13 @@ class Session:
         self._handlers: Dict[int, Any] = {}
 
     def __enter__(self) -> "Session":
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                self._handlers[number] = signal.signal(number, self._interrupt)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            self._handlers[number] = set_handler(number, self._interrupt)
         return self
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._handlers.items():
-            signal.signal(number, handler)
+            set_handler(number, handler)
 
     def run(self, top: gr.top_block, is_done: Callable[[], bool]) -> None:
         """Run until the flowgraph ends, `is_done()` says so, or the user does."""
