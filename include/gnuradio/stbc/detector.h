@@ -7,6 +7,7 @@
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <stdexcept>
 #include <string>
@@ -89,6 +90,9 @@ struct detector_options {
     //! Walk the tree exactly as the paper does, so that node counts compare with its
     //! figures. The decisions are ML either way; this is slower.
     bool paper_search = false;
+    //! If set, a long search asks it now and then, from any of the threads. Once it has
+    //! said true, the call soon returns, and its results are of no use.
+    std::function<bool()> cancelled;
 };
 
 //! Totals since a detector was made or reset.

@@ -14,11 +14,14 @@ struct receiver_settings {
     std::uint64_t max_nodes = 0;   //!< for exact ML, as in detector_options
     std::size_t max_equalised = 0; //!< how many of the first equalised symbols are wanted
     bool with_response = false;    //!< the channel's frequency response is wanted
+    //! If set, it is asked now and then. Once it says true, the frame is abandoned.
+    std::function<bool()> cancelled{};
 };
 
 //! What came of a frame.
 struct received_payload {
     std::vector<std::uint8_t> packet; //!< empty if it failed its CRC-32
+    bool abandoned = false;           //!< it was cancelled before its end
     unsigned passes = 0;
     std::uint64_t budget_hits = 0;
     frame_measurements measurements;
