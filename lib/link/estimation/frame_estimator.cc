@@ -14,8 +14,7 @@ constexpr unsigned shortest_step = 4;
 double tolerated_error(const frame_header& header, const code& code)
 {
     const double rate = std::max(1.0 * code.num_symbols() / code.num_slots(), 1.0);
-    const double by_fec[] = { 0.01, 0.1, 0.05 }; // none, 1/2 and 3/4
-    return by_fec[static_cast<unsigned>(header.fec)] / (header.qam_order * rate * rate);
+    return scheme_of(header.fec).tolerated_error / (header.qam_order * rate * rate);
 }
 
 } // namespace

@@ -6,8 +6,7 @@
 #define HWY_TARGET_INCLUDE "link/fec/bcjr_kernel.cc"
 #include <hwy/foreach_target.h>
 
-#include "bcjr_decoder.h"
-#include "convolutional_code.h"
+#include "convolutional_codec.h"
 
 #include <hwy/highway.h>
 

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "bcjr_decoder.h"
-#include "interleaver.h"
+#include "fec_codec.h"
+
+#include <map>
+#include <memory>
 
 namespace gr::stbc::ofdm {
 
@@ -18,16 +20,19 @@ public:
     void encode(const bit_format& format, const std::uint8_t* bytes, std::uint8_t* bits);
 
     //! Reads an LLR for each channel bit, positive for 1. NaN counts as 0.
+    //! \param resume it is the frame of the last call, so the decoder keeps what it
+    //! learnt
     void decode(const bit_format& format,
                 const float* llrs,
                 std::uint8_t* bytes,
-                bit_order order = bit_order::codewords);
+                bit_order order = bit_order::codewords,
+                bool resume = false);
 
     //! After decode(): whether the copies of some repeated bit had different LLRs.
     bool copies_differ() const;
 
     /*!
-     * \brief After decode() with FEC: what the code says of each channel bit.
+     * \brief After decode(): what the code says of each channel bit.
      *
      * \param priors gets extrinsic LLRs, in the order of rows
      * \returns their mean entropy in bits: 1 if they say nothing, and 0 if all
@@ -35,13 +40,10 @@ public:
     float feed_back(const bit_format& format, float* priors);
 
 private:
-    void gather_llrs(const bit_format& format, const float* llrs, bit_order order);
+    fec_codec& codec_of(const bit_format& format);
 
-    interleaver d_by_codeword{ bit_order::codewords };
-    interleaver d_by_row{ bit_order::rows };
+    std::map<fec_family, std::unique_ptr<fec_codec>> d_codecs;
     std::vector<std::uint8_t> d_coded;
-
-    bcjr_decoder d_decoder;
     std::vector<soft_bit> d_copies; //!< of the coded bits, as received
     std::vector<soft_bit> d_sums;   //!< over each coded bit's copies
     std::vector<soft_bit> d_feedback;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "convolutional_codec.h"
 #include "core/common/checks.h"
-#include "link/frame/bit_format.h"
 #include "soft_bit_kernels.h"
 
 #include <gnuradio/stbc/fec_decoder.h>
@@ -12,35 +12,31 @@ class fec_decoder_impl final : public fec_decoder
 {
 public:
     fec_decoder_impl(unsigned bytes, fec_rate fec, const std::string& instruction_set)
-        : d_bytes(bytes), d_count(ofdm::coded_bits(bytes, fec)),
-          d_decoder(instruction_set), d_soft(d_count)
+        : d_bytes(bytes), d_codec(instruction_set),
+          d_soft(scheme_of(fec).coded_bits(bytes))
     {
-        d_decoder.prepare(bytes, fec);
+        d_codec.begin_frame(fec, bytes);
     }
 
     unsigned message_bytes() const override { return d_bytes; }
-    unsigned coded_bits() const override { return d_count; }
+    unsigned coded_bits() const override { return d_soft.size(); }
 
     void decode(const float* llrs, std::uint8_t* message, float* extrinsic) override
     {
-        round_soft_bits(llrs,
-                        steps_per_nat,
-                        bcjr_decoder::largest_input,
-                        d_soft.size(),
-                        d_soft.data());
-        d_decoder.decode(d_soft.data(), message);
+        const float steps = d_codec.llrs.steps_per_nat;
+        round_soft_bits(
+            llrs, steps, d_codec.llrs.largest_input, d_soft.size(), d_soft.data());
+        d_codec.decode(d_soft, { message, d_bytes });
         if (extrinsic == nullptr)
             return;
-        d_decoder.extrinsic(d_soft.data());
-        std::transform(d_soft.begin(), d_soft.end(), extrinsic, [](soft_bit llr) {
-            return llr / steps_per_nat;
-        });
+        d_codec.extrinsic(d_soft);
+        for (const soft_bit llr : d_soft)
+            *extrinsic++ = llr / steps;
     }
 
 private:
     unsigned d_bytes;
-    unsigned d_count;
-    bcjr_decoder d_decoder;
+    convolutional_codec d_codec;
     std::vector<soft_bit> d_soft;
 };
 

@@ -13,19 +13,15 @@ enum class bit_order {
     rows       //!< [band][block][bit][lane of a row], as MMSE-PIC has them
 };
 
-//! The place of each coded bit among the channel bits. It keeps its last table.
+//! The place of each coded bit among the channel bits. It keeps its last tables.
 class interleaver
 {
 public:
-    explicit interleaver(bit_order order) : d_order(order) {}
-
     //! A place for each of grid.size() bits, valid until the next call.
-    const std::int32_t* places(const bit_grid& grid);
+    const std::vector<std::int32_t>& places(const bit_grid& grid, bit_order order);
 
 private:
-    bit_order d_order;
-    bit_grid d_grid;
-    std::vector<std::int32_t> d_places;
+    std::array<std::pair<bit_grid, std::vector<std::int32_t>>, 2> d_tables; //!< by order
 };
 
 } // namespace gr::stbc::ofdm

@@ -64,11 +64,12 @@ void packet_coder::encode(const frame_header& header,
 const std::uint8_t* packet_coder::decode(const frame_header& header,
                                          const code& code,
                                          const float* llrs,
-                                         bit_order order)
+                                         bit_order order,
+                                         bool resume)
 {
     const bit_format payload = format(header, code);
     d_bytes.resize(payload.bytes);
-    d_coder.decode(payload, llrs, d_bytes.data(), order);
+    d_coder.decode(payload, llrs, d_bytes.data(), order, resume);
     const bool intact = boost::endian::load_little_u32(&d_bytes[header.length]) ==
                         packet_check(header, d_bytes.data());
     return intact ? d_bytes.data() : nullptr;

@@ -28,11 +28,12 @@ public:
                 antenna_streams& symbols);
 
     //! Reads format().grid.size() LLRs. Gives header.length bytes, valid until the next
-    //! call, or null if they fail their CRC-32.
+    //! call, or null if they fail their CRC-32. \p resume is as in bit_coder::decode().
     const std::uint8_t* decode(const frame_header& header,
                                const code& code,
                                const float* llrs,
-                               bit_order order = bit_order::codewords);
+                               bit_order order = bit_order::codewords,
+                               bool resume = false);
 
     bool copies_differ() const { return d_coder.copies_differ(); }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "bcjr_decoder.h"
+#include "fec_codec.h"
 
 #include <boost/endian/conversion.hpp>
 
@@ -14,6 +14,12 @@ void round_soft_bits(
 
 //! to[i] = from[i] * scale. \param count a multiple of 16
 void expand_soft_bits(const soft_bit* from, float scale, std::size_t count, float* to);
+
+//! Bit i of some bytes, with the first bit highest.
+inline unsigned bit_of(const std::uint8_t* bytes, std::size_t i)
+{
+    return (bytes[i / 8] >> (7 - i % 8)) & 1;
+}
 
 //! Makes \p count bytes of bits that are one to a byte, with the first bit highest.
 inline void pack_bits(const std::uint8_t* bits, std::size_t count, std::uint8_t* bytes)

@@ -3,8 +3,6 @@
 
 #include "frame_header.h"
 
-#include <algorithm>
-
 namespace gr::stbc::ofdm {
 
 //! The used carriers come in bands of this many: one band for every 64 of fft_len.
@@ -33,15 +31,8 @@ struct bit_format {
     fec_rate fec = fec_rate::half;
     bit_grid grid;                   //!< holds at least coded_bits()
     std::size_t scrambler_start = 0; //!< an index into the known sequence
-};
 
-//! The bits that FEC makes of this many bytes, with its tail of six.
-inline std::size_t coded_bits(std::size_t bytes, fec_rate fec)
-{
-    const std::size_t unpunctured = 2 * (8 * bytes + 6);
-    if (fec == fec_rate::three_quarters)
-        return unpunctured / 6 * 4 + std::min<std::size_t>(unpunctured % 6, 3);
-    return fec == fec_rate::half ? unpunctured : 8 * bytes;
-}
+    std::size_t coded_bits() const { return scheme_of(fec).coded_bits(bytes); }
+};
 
 } // namespace gr::stbc::ofdm

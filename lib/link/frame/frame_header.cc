@@ -8,7 +8,7 @@
 namespace gr::stbc::ofdm {
 namespace {
 
-constexpr auto& fec_names = link_limits::fec_names;
+static_assert(fec_schemes.size() == link_limits::fec_names.size());
 
 //! A field of the header's 56 bits.
 struct header_field {
@@ -42,14 +42,15 @@ unsigned header_check(const header_bytes& bytes)
 
 fec_rate fec_from_name(const std::string& name)
 {
-    for (unsigned i = 0; i < fec_names.size(); i++)
-        if (name == fec_names[i])
+    std::string names;
+    for (unsigned i = 0; i < fec_schemes.size(); i++) {
+        if (name == fec_schemes[i].name)
             return static_cast<fec_rate>(i);
-    throw std::invalid_argument("fec is '" + name +
-                                "'; it must be 'none', '1/2' or '3/4'");
+        names += i == 0 ? "'" : (i + 1 < fec_schemes.size() ? "', '" : "' or '");
+        names += fec_schemes[i].name;
+    }
+    throw std::invalid_argument("fec is '" + name + "'; it must be " + names + "'");
 }
-
-const char* fec_name(fec_rate rate) { return fec_names.at(static_cast<unsigned>(rate)); }
 
 unsigned bits_per_qam_symbol(unsigned qam_order)
 {
@@ -62,12 +63,12 @@ unsigned bits_per_qam_symbol(unsigned qam_order)
 
 header_bytes pack_header(const frame_header& header)
 {
+    const fec_scheme& scheme = scheme_of(header.fec);
     const std::uint64_t word =
-        version_field.put(frame_header::version) | num_tx_field.put(header.num_tx - 1) |
+        version_field.put(scheme.header_version) | num_tx_field.put(header.num_tx - 1) |
         code_field.put(header.code_id) | length_field.put(header.length) |
         qam_field.put(bits_per_qam_symbol(header.qam_order) / 2 - 1) |
-        fec_field.put(static_cast<unsigned>(header.fec)) |
-        sequence_field.put(header.sequence);
+        fec_field.put(scheme.header_value) | sequence_field.put(header.sequence);
 
     header_bytes bytes{};
     for (unsigned i = 0; i < header_field_bytes; i++)
@@ -87,10 +88,17 @@ header_status parse_header(const header_bytes& bytes, frame_header& header)
     std::uint64_t word = 0;
     for (unsigned i = 0; i < header_field_bytes; i++)
         word = word << 8 | bytes[i];
-    if (version_field.get(word) != frame_header::version)
-        return header_status::unknown_version;
-    if (fec_field.get(word) >= fec_names.size())
-        return header_status::unknown_fec;
+    header_status status = header_status::unknown_version;
+    unsigned fec = 0;
+    for (; fec < fec_schemes.size(); fec++) {
+        if (fec_schemes[fec].header_version != version_field.get(word))
+            continue;
+        if (fec_schemes[fec].header_value == fec_field.get(word))
+            break;
+        status = header_status::unknown_fec;
+    }
+    if (fec == fec_schemes.size())
+        return status;
     const unsigned length = length_field.get(word);
     if (length == 0 || length > frame_header::max_length)
         return header_status::bad_length;
@@ -98,7 +106,7 @@ header_status parse_header(const header_bytes& bytes, frame_header& header)
     header.num_tx = num_tx_field.get(word) + 1;
     header.code_id = code_field.get(word);
     header.qam_order = 4U << (2 * qam_field.get(word));
-    header.fec = static_cast<fec_rate>(fec_field.get(word));
+    header.fec = static_cast<fec_rate>(fec);
     header.length = length;
     header.sequence = sequence_field.get(word);
     return header_status::good;

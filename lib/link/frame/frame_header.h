@@ -1,27 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fec_scheme.h"
+
 #include <gnuradio/stbc/api.h>
 #include <gnuradio/stbc/link_limits.h>
 
-#include <array>
 #include <cstdint>
 #include <string>
 
 namespace gr::stbc::ofdm {
 
-enum class fec_rate : std::uint8_t { none, half, three_quarters };
-
-//! \throws std::invalid_argument unless the name is "none", "1/2" or "3/4"
+//! \throws std::invalid_argument unless a scheme has this name
 STBC_API fec_rate fec_from_name(const std::string& name);
-STBC_API const char* fec_name(fec_rate rate);
+inline const char* fec_name(fec_rate fec) { return scheme_of(fec).name; }
 
 //! \throws std::invalid_argument unless the order is 4, 16, 64 or 256
 STBC_API unsigned bits_per_qam_symbol(unsigned qam_order);
 
 //! What a frame says of itself.
 struct frame_header {
-    static constexpr unsigned version = 1;
     static constexpr unsigned max_tx = link_limits::max_tx;
     static constexpr unsigned max_length = link_limits::max_packet_bytes;
     static constexpr unsigned num_sequences = link_limits::num_sequences;
@@ -40,6 +38,7 @@ inline constexpr std::size_t header_field_bytes = 7;
 
 enum class header_status { good, bad_check, unknown_version, unknown_fec, bad_length };
 
+//! The FEC scheme sets the version, so a parsed header gives the very bytes received.
 STBC_API header_bytes pack_header(const frame_header& header);
 
 //! Takes any bytes. It sets \p header only when they are good.

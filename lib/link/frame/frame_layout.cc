@@ -27,8 +27,7 @@ payload_format(const frame_header& header, const code& code, unsigned data_carri
     bit_grid& grid = format.grid;
     grid.carriers = data_carriers;
     grid.bits_per_codeword = code.num_symbols() * bits_per_qam_symbol(header.qam_order);
-    grid.blocks = divide_up(coded_bits(format.bytes, format.fec),
-                            grid.carriers * grid.bits_per_codeword);
+    grid.blocks = divide_up(format.coded_bits(), grid.carriers * grid.bits_per_codeword);
     return format;
 }
 
@@ -80,7 +79,7 @@ std::size_t frame_layout::frame_len(const frame_header& header, const code& code
 std::size_t frame_layout::max_frame_len() const
 {
     const std::size_t bits =
-        coded_bits(frame_header::max_length + sizeof(std::uint32_t), fec_rate::half);
+        half_rate_bits(frame_header::max_length + sizeof(std::uint32_t));
     const std::size_t payload =
         divide_up(bits, 2 * data_carriers.size()) * max_slots_per_symbol +
         code::max_slots;

@@ -191,7 +191,8 @@ std::string frame_finder::objection(header_status status,
                                     const frame_header& header) const
 {
     if (status == header_status::unknown_version)
-        return "its format is not version " + std::to_string(frame_header::version);
+        return "its format is not version " +
+               std::to_string(fec_schemes.back().header_version);
     if (status == header_status::unknown_fec)
         return "it names an unknown FEC rate";
     if (status == header_status::bad_length)

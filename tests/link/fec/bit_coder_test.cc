@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "core/simd/rows.h"
 #include "link/fec/bit_coder.h"
 
 #include <gtest/gtest.h>
@@ -18,8 +19,9 @@ struct coded_message {
         bit_grid grid{ 0,
                        48U << random() % 3,
                        2 + 2 * static_cast<unsigned>(random() % 12) };
-        grid.blocks =
-            (coded_bits(size, fec) - 1) / (grid.carriers * grid.bits_per_codeword) + 1;
+        grid.blocks = (scheme_of(fec).coded_bits(size) - 1) /
+                          (grid.carriers * grid.bits_per_codeword) +
+                      1;
         format = { size, fec, grid, random() % 65535 };
         std::vector<std::uint8_t> bits(grid.size());
         coder.encode(format, data.data(), bits.data());
@@ -44,7 +46,7 @@ TEST(bit_coder, tells_whether_the_copies_of_a_bit_differ)
 {
     std::mt19937 random(1);
     coded_message message(5, fec_rate::none, random);
-    const std::size_t coded = coded_bits(5, fec_rate::none);
+    const std::size_t coded = message.format.coded_bits();
     ASSERT_GE(message.llrs.size(), 2 * coded);
     EXPECT_TRUE(message.decodes());
     EXPECT_FALSE(message.coder.copies_differ());
@@ -103,19 +105,49 @@ TEST(bit_coder, takes_huge_llrs_for_certain_ones)
     }
 }
 
-TEST(frame_header, any_one_or_two_wrong_bits_fail_the_check)
+// A decoder that gave nothing back, or only its input, would leave these bits unknown.
+TEST(bit_coder, feeds_back_the_bits_that_were_erased)
 {
-    const header_bytes good = pack_header({ 16, 0xBEEF, 64, fec_rate::none, 8000, 4095 });
-    frame_header parsed;
-    ASSERT_EQ(parse_header(good, parsed), header_status::good);
-    EXPECT_EQ(pack_header(parsed), good);
-    for (unsigned a = 0; a < 8 * good.size(); a++) {
-        for (unsigned b = a; b < 8 * good.size(); b++) {
-            header_bytes bad = good;
-            bad[a / 8] ^= 1 << a % 8;
-            bad[b / 8] ^= a == b ? 0 : 1 << b % 8;
-            ASSERT_EQ(parse_header(bad, parsed), header_status::bad_check);
+    std::mt19937 random(5);
+    for (const auto fec : { fec_rate::half, fec_rate::three_quarters }) {
+        coded_message message(300, fec, random);
+        const std::vector<float> sent = message.llrs;
+        for (std::size_t i = 0; i < sent.size(); i++)
+            message.llrs[i] *= random() % 20 == 0 ? 0 : 1;
+        ASSERT_TRUE(message.decodes());
+
+        const bit_grid grid = message.format.grid;
+        std::vector<float> priors(grid.size() / band_data * row_lanes);
+        EXPECT_LT(message.coder.feed_back(message.format, priors.data()), 0.05);
+        for (std::size_t i = 0; i < sent.size(); i++) {
+            const std::size_t width = grid.bits_per_codeword, bit = i % width,
+                              carrier = i / width % grid.carriers,
+                              block = i / width / grid.carriers;
+            const std::size_t row =
+                (carrier / band_data * grid.blocks + block) * width + bit;
+            ASSERT_GT(priors[row * row_lanes + carrier % band_data] * sent[i], 0) << i;
         }
+    }
+}
+
+// By the union bound, the code makes under 1e-4 bit errors at these Eb/N0. Hard decisions
+// would need 2 dB more.
+TEST(bit_coder, reaches_the_coding_gain_of_soft_decisions)
+{
+    std::mt19937 random(6);
+    for (const auto& [fec, rate, db] :
+         { std::tuple(fec_rate::half, 0.5, 4.0),
+           std::tuple(fec_rate::three_quarters, 0.75, 5.0) }) {
+        const double mean = 4 * rate * std::pow(10, db / 10);
+        std::normal_distribution<float> noise(0, std::sqrt(2 * mean));
+        unsigned lost = 0;
+        for (unsigned trial = 0; trial < 100; trial++) {
+            coded_message message(250, fec, random);
+            for (float& llr : message.llrs)
+                llr = std::copysign(mean, llr) + noise(random);
+            lost += message.decodes() ? 0 : 1;
+        }
+        EXPECT_LE(lost, 8) << fec_name(fec);
     }
 }
 

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bcjr_decoder.h"
+#include "convolutional_codec.h"
 
-#include "convolutional_code.h"
-#include "link/frame/bit_format.h"
 #include "link/frame/samples.h"
 #include "soft_bit_kernels.h"
 
 #include <utility>
 
 namespace gr::stbc::ofdm {
-
 namespace {
 
 //! Before and after the message, the encoder gives certain zeros.
@@ -26,21 +23,48 @@ std::uint8_t filtered(const std::uint8_t* newest)
     return sum;
 }
 
-//! Calls visit(index among those sent, index among all) for the coded bits at rate 3/4.
+//! Calls visit(index among those sent, index among all) for so many coded bits.
 template <class Visit>
-void for_each_sent(std::size_t bytes, Visit visit)
+void for_each_sent(fec_rate fec, std::size_t count, Visit visit)
 {
-    const std::size_t count = coded_bits(bytes, fec_rate::three_quarters);
-    for (std::size_t first = 0; first + 4 <= count; first += 4)
+    // Rate 3/4 keeps A0 B0 A1 B2 of every A0 B0 A1 B1 A2 B2.
+    constexpr unsigned kept[] = { 0, 1, 2, 5 };
+    const bool punctured = fec == fec_rate::three_quarters;
+    std::size_t sent = 0;
+    for (; punctured && sent + 4 <= count; sent += 4)
         for (std::size_t i = 0; i < 4; i++)
-            visit(first + i, unpunctured_place(first) + unpunctured_place(i));
-    for (std::size_t i = count / 4 * 4; i < count; i++)
-        visit(i, unpunctured_place(i));
+            visit(sent + i, sent / 4 * 6 + kept[i]);
+    for (const std::size_t dropped = sent / 2; sent < count; sent++)
+        visit(sent, sent + dropped);
 }
 
 } // namespace
 
-void bcjr_decoder::prepare(std::size_t bytes, fec_rate fec)
+// Rounding LLRs to quarters costs under 0.02 dB, and lets the decoder work in 8 bits.
+// Inputs of up to 40 leave a path metric, which ends at 255, room for six wrong bits.
+// Max-log LLRs are too sure of themselves, and 0.7 to 0.75 is the usual correction (Vogt
+// and Finger, Electronics Letters, 2000).
+convolutional_codec::convolutional_codec(const std::string& instruction_set)
+    : fec_codec({ 4, 40, 0.75F }),
+      d_kernel(simd::variant_named(bcjr_kernels(), instruction_set).function)
+{
+}
+
+//! gr-fec's encoder gives the same bits, but would take half the transmitter's time.
+void convolutional_codec::encode(fec_rate fec,
+                                 span<const std::uint8_t> message,
+                                 span<std::uint8_t> coded)
+{
+    d_bits.resize(half_rate_bits(message.size()));
+    std::uint8_t* all = d_bits.data();
+    for (std::size_t i = 0, state = 0, steps = d_bits.size() / 2; i < steps; i++) {
+        state = state << 1 | (i < 8 * message.size() ? bit_of(message.data(), i) : 0);
+        std::copy_n(branch_outputs[state % branch_outputs.size()].data(), 2, all + 2 * i);
+    }
+    for_each_sent(fec, coded.size(), [=](auto i, auto place) { coded[i] = all[place]; });
+}
+
+void convolutional_codec::begin_frame(fec_rate fec, std::size_t bytes)
 {
     if (bytes == d_bytes && fec == d_fec)
         return;
@@ -65,7 +89,7 @@ void bcjr_decoder::prepare(std::size_t bytes, fec_rate fec)
 
 //! If the LLRs' signs are a codeword as they stand, that is the most likely one, and its
 //! data follows from them at a small part of the decoder's cost.
-bool bcjr_decoder::decode_if_codeword(const soft_bit* coded, std::uint8_t* bytes)
+bool convolutional_codec::decode_if_codeword(const soft_bit* coded, std::uint8_t* bytes)
 {
     // polynomial_a * inverse_a + polynomial_b * inverse_b = 1
     constexpr unsigned inverse_a = 0b10100, inverse_b = 0b11111;
@@ -74,8 +98,8 @@ bool bcjr_decoder::decode_if_codeword(const soft_bit* coded, std::uint8_t* bytes
 
     const std::size_t steps = 8 * d_bytes + tail_bits;
     const std::size_t padded = steps + 2 * tail_bits;
-    d_signs.assign(3 * padded, 0);
-    std::uint8_t* a = &d_signs[tail_bits];
+    d_bits.assign(3 * padded, 0);
+    std::uint8_t* a = &d_bits[tail_bits];
     std::uint8_t* b = a + padded;
     for (const std::size_t end : { std::min(steps, first_steps), steps }) {
         for (std::size_t t = 0; t < end; t++) {
@@ -95,19 +119,13 @@ bool bcjr_decoder::decode_if_codeword(const soft_bit* coded, std::uint8_t* bytes
     return true;
 }
 
-void bcjr_decoder::run(const soft_bit* coded)
+void convolutional_codec::run(span<const soft_bit> coded)
 {
     soft_bit* all = d_in_order.data();
-    const std::size_t unpunctured = coded_bits(d_bytes, fec_rate::half);
-    if (d_fec == fec_rate::half) {
-        std::copy_n(coded, unpunctured, all);
-    } else {
-        std::fill_n(all, unpunctured, 0);
-        for_each_sent(d_bytes, [=](std::size_t sent, std::size_t place) {
-            all[place] = coded[sent];
-        });
-    }
-    std::fill(all + unpunctured, all + d_in_order.size(), at_rest);
+    soft_bit* end = std::fill_n(all, half_rate_bits(d_bytes), 0);
+    std::fill(end, all + d_in_order.size(), at_rest);
+    for_each_sent(
+        d_fec, coded.size(), [=](auto i, auto place) { all[place] = coded[i]; });
     const std::size_t rows = 2 * d_shape.length;
     transpose_soft_bits(all, rows, widest_vector, rows, &d_inputs[1], d_shape.stride);
 
@@ -118,33 +136,28 @@ void bcjr_decoder::run(const soft_bit* coded)
              d_metrics.data());
 }
 
-void bcjr_decoder::decode(const soft_bit* coded, std::uint8_t* bytes)
+void convolutional_codec::decode(span<const soft_bit> coded, span<std::uint8_t> message)
 {
-    d_skipped =
-        d_fec == fec_rate::half && decode_if_codeword(coded, bytes) ? coded : nullptr;
-    if (d_skipped != nullptr)
+    d_skipped = coded;
+    if (d_fec == fec_rate::half && decode_if_codeword(coded.data(), message.data()))
         return;
-    run(coded);
+    run(std::exchange(d_skipped, {}));
     const std::size_t per_window = d_shape.length / 8;
     for (std::size_t first = 0, window = 0; first < d_bytes;
          first += per_window, window++)
         for (std::size_t i = 0; i < std::min(per_window, d_bytes - first); i++)
-            bytes[first + i] = d_decisions[i * d_shape.stride + window];
+            message[first + i] = d_decisions[i * d_shape.stride + window];
 }
 
-void bcjr_decoder::extrinsic(soft_bit* coded)
+void convolutional_codec::extrinsic(span<soft_bit> coded)
 {
-    if (d_skipped != nullptr)
-        run(std::exchange(d_skipped, nullptr));
+    if (!d_skipped.empty())
+        run(std::exchange(d_skipped, {}));
     soft_bit* all = d_in_order.data();
     const std::size_t rows = 2 * d_shape.length;
     transpose_soft_bits(&d_extrinsic[1], d_shape.stride, rows, widest_vector, all, rows);
-    if (d_fec == fec_rate::half)
-        std::copy_n(all, coded_bits(d_bytes, d_fec), coded);
-    else
-        for_each_sent(d_bytes, [=](std::size_t sent, std::size_t place) {
-            coded[sent] = all[place];
-        });
+    for_each_sent(
+        d_fec, coded.size(), [=](auto i, auto place) { coded[i] = all[place]; });
 }
 
 } // namespace gr::stbc::ofdm

@@ -2,19 +2,25 @@
 #pragma once
 
 #include "core/simd/variants.h"
-#include "link/frame/frame_header.h"
-
-#include <cstddef>
-#include <cstdint>
-#include <vector>
+#include "fec_codec.h"
 
 namespace gr::stbc::ofdm {
 
-//! An LLR in whole steps, positive for 1.
-using soft_bit = std::int8_t;
+// The 133, 171 (octal) code of constraint length 7, with the newest bit lowest.
+inline constexpr unsigned polynomial_a = 0b1101101;
+inline constexpr unsigned polynomial_b = 0b1001111;
+inline constexpr unsigned tail_bits = 6;
+inline constexpr unsigned num_states = 1U << tail_bits;
 
-//! Rounding LLRs to quarters costs under 0.02 dB, and lets the decoder work in 8 bits.
-inline constexpr float steps_per_nat = 4;
+//! The two coded bits, A and B, for the last seven data bits with the newest lowest.
+inline constexpr auto branch_outputs = [] {
+    std::array<std::array<std::uint8_t, 2>, 2 * num_states> outputs{};
+    for (unsigned bits = 0; bits < outputs.size(); bits++) {
+        outputs[bits][0] = __builtin_parity(bits & polynomial_a);
+        outputs[bits][1] = __builtin_parity(bits & polynomial_b);
+    }
+    return outputs;
+}();
 
 //! The widest vector of any instruction set, in bytes.
 inline constexpr unsigned widest_vector = 64;
@@ -37,43 +43,35 @@ using bcjr_kernel = void(const trellis_windows& shape,
 const simd::variants<bcjr_kernel>& bcjr_kernels();
 
 /*!
- * \brief A soft-in, soft-out decoder of the convolutional code: max-log BCJR.
+ * \brief The convolutional code, with a soft-in, soft-out decoder: max-log BCJR.
  *
  * The trellis is cut into windows, one to each 8-bit SIMD lane, so no metric ever crosses
  * lanes. A window runs in over some steps of each neighbour. The cut does not depend on
  * the instruction set, so neither does the result. Its decisions are those of the Viterbi
  * algorithm, and cost less than a Viterbi decoder with the states across the lanes.
  */
-class STBC_API bcjr_decoder
+class STBC_API convolutional_codec final : public fec_codec
 {
 public:
-    //! Inputs up to this size leave a path metric room for six wrong bits.
-    static constexpr soft_bit largest_input = 40;
+    explicit convolutional_codec(const std::string& instruction_set = {});
 
-    explicit bcjr_decoder(const std::string& instruction_set = {})
-        : d_kernel(simd::variant_named(bcjr_kernels(), instruction_set).function)
-    {
-    }
-
-    //! Gets ready for messages of this size, which end in the tail bits. Quick if it is.
-    void prepare(std::size_t bytes, fec_rate fec);
-
-    //! Takes the coded bits that were sent, which must last until extrinsic(), and writes
-    //! the message.
-    void decode(const soft_bit* coded, std::uint8_t* bytes);
-    //! After decode(): what all the others say of each of those bits, within +-127.
-    void extrinsic(soft_bit* coded);
+    void encode(fec_rate fec,
+                span<const std::uint8_t> message,
+                span<std::uint8_t> coded) override;
+    void begin_frame(fec_rate fec, std::size_t bytes) override;
+    void decode(span<const soft_bit> coded, span<std::uint8_t> message) override;
+    void extrinsic(span<soft_bit> coded) override;
 
 private:
     bool decode_if_codeword(const soft_bit* coded, std::uint8_t* bytes);
-    void run(const soft_bit* coded);
+    void run(span<const soft_bit> coded);
 
     bcjr_kernel* d_kernel;
     std::size_t d_bytes = 0;
     fec_rate d_fec = fec_rate::none;
     trellis_windows d_shape;
-    const soft_bit* d_skipped = nullptr; //!< inputs that needed no run to be decoded
-    std::vector<std::uint8_t> d_signs;
+    span<const soft_bit> d_skipped; //!< inputs that needed no run to be decoded
+    std::vector<std::uint8_t> d_bits;
     std::vector<soft_bit> d_in_order; //!< every coded bit, as if none were punctured
     std::vector<soft_bit> d_inputs;
     std::vector<soft_bit> d_extrinsic;
