@@ -18,12 +18,10 @@ from typing import Dict
 from .._util.files import check_output, whole_file
 from .._util.text_table import aligned, markdown
 from ..codes.code_report import NOTES
-from ..simulation import plot_results, write_csv
 from ..simulation.experiment import Experiment
 from ..simulation.paper.curves import RATE_2, RATE_3_2, Curves, paper_points, select
 from ..simulation.paper.report import Table, tables, worst_cases
-from ..simulation.plots import FORMATS
-from ..simulation.results import write_rows
+from ..simulation.result_files import FORMATS, plot_results, write_csv, write_rows
 from .code_arguments import count
 from .run_arguments import INTERRUPTED, add_run_settings, running
 

@@ -5,8 +5,8 @@ from .ber_setup import ber_result
 from .ber_sweep import ber
 from .per_setup import per_result
 from .per_sweep import per
-from .plots import plot_results
-from .results import Results, write_csv
+from .result_files import plot_results, write_csv
+from .results import Results
 from .sweep import Interrupted
 
 __all__ = [

@@ -10,7 +10,7 @@ from ..stbc_python import _simulate, _unit_codewords
 from .channels import fading_text
 from .intervals import binomial_interval, bit_error_interval
 from .points import Batch, Counts, Packed, Setup, built_code, fingerprint_of
-from .results import Result, interval_text
+from .result import Result, interval_text
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from .._util.terminal import printable
-from .results import AXES, Result, checked_quantities, notes_on
+from .result import AXES, Result, checked_quantities, notes_on
 
 _MOST_IN_PANEL_LEGEND = 4
 _MARKERS = "osD^vPX"

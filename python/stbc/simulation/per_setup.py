@@ -11,7 +11,7 @@ from .channels import fading_text
 from .intervals import binomial_interval
 from .link_run import UNIT_PACKETS, Link, run_unit
 from .points import Batch, Counts, Setup, built_code, fingerprint_of
-from .results import Result, interval_text
+from .result import Result, interval_text
 
 
 @dataclass(frozen=True)

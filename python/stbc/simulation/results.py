@@ -1,47 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Results as a list that converts to a table, a figure or CSV."""
+"""Results as a list that converts to a table or a figure."""
 
-import csv
 import textwrap
 from dataclasses import astuple, fields
-from typing import Any, ClassVar, Dict, Iterable, List, Optional, Sequence, Tuple, Union
+from typing import Any, Iterable, List, Optional, Sequence, Union
 
 import numpy as np
 
-from .._util.files import PathLike, whole_file
 from .._util.terminal import printable
 from .._util.text_table import aligned, markdown
-from ..codes.code_report import note_on
-
-#: What the values of a sweep can mean: the field, its heading and its label on a plot.
-AXES = {
-    "snr": ("snr_db", "SNR dB", "SNR per receive antenna (dB)"),
-    "ebn0": ("ebn0_db", "Eb/N0 dB", "$E_b/N_0$ per receive antenna (dB)"),
-}
-
-
-class Result:
-    """What tables and plots need of a row of `ber` or of `per`, which is a dataclass."""
-
-    code: str
-    snr_db: float
-
-    QUANTITIES: ClassVar[Dict[str, str]]  #: the fields that can be drawn, with labels
-    USUAL_PANELS: ClassVar[Tuple[str, ...]]
-    #: A table leaves out a column that is empty throughout, or has only this text.
-    USUAL_CELLS: ClassVar[Dict[str, str]] = {}
-
-    def traits(self) -> Dict[str, str]:
-        """What the points of one curve share, in words for a label, by heading."""
-        raise NotImplementedError
-
-    def settings(self) -> Dict[str, str]:
-        """The same, in the shorter words of a table."""
-        raise NotImplementedError
-
-    def readings(self) -> Dict[str, str]:
-        """What was measured, by heading."""
-        raise NotImplementedError
+from .result import AXES, Result, checked_axis, notes_on
 
 
 class Results(List[Any]):
@@ -104,19 +72,6 @@ class Results(List[Any]):
         return [headings, *([printable(row[key]) for key in headings] for row in cells)]
 
 
-def checked_axis(axis: str) -> str:
-    if axis not in AXES:
-        raise ValueError(f"the axis is {axis!r}; it must be {' or '.join(AXES)}")
-    return axis
-
-
-def checked_quantities(kind: Any, quantities: Union[str, Sequence[str]]) -> List[str]:
-    chosen = [quantities] if isinstance(quantities, str) else list(quantities)
-    if not chosen or not set(chosen) <= set(kind.QUANTITIES):
-        raise ValueError(f"quantities must be among {list(kind.QUANTITIES)}: {chosen}")
-    return list(dict.fromkeys(chosen))
-
-
 def field_names(results: Sequence[Any]) -> List[str]:
     """Raises ValueError unless there are results, and all of one kind."""
     if not results:
@@ -124,34 +79,3 @@ def field_names(results: Sequence[Any]) -> List[str]:
     if len({type(result) for result in results}) > 1:
         raise ValueError("the results of ber and of per cannot share a table or a figure")
     return [field.name for field in fields(results[0])]
-
-
-def notes_on(results: Sequence[Result]) -> List[str]:
-    return list(dict.fromkeys(filter(None, (note_on(result.code) for result in results))))
-
-
-def interval_text(low: float, high: float) -> str:
-    return f"{low:.2e} to {high:.2e}"
-
-
-def write_csv(results: Iterable[Any], path: PathLike) -> None:
-    """One row for each result, in UTF-8. The file appears whole or not at all."""
-    from .ber_setup import ber_result  # It builds on this module.
-
-    listed = list(results)
-    names = field_names(listed) if listed else [each.name for each in fields(ber_result)]
-    write_rows([names, *(map(_cell, astuple(result)) for result in listed)], path)
-
-
-def write_rows(rows: Iterable[Iterable[str]], path: PathLike) -> None:
-    with whole_file(path) as temporary:
-        with open(temporary, "w", newline="", encoding="utf-8") as file:
-            csv.writer(file, lineterminator="\n").writerows(rows)
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, str):
-        # A spreadsheet would run these as formulas.
-        is_formula = value.lstrip().startswith(("=", "+", "-", "@"))
-        return "'" * is_formula + printable(value)
-    return f"{value:.7g}" if isinstance(value, float) else str(int(value))

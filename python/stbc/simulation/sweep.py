@@ -25,9 +25,10 @@ from .._util.signals import HeldSignals
 from ..codes.code_file import load_code
 from ..stbc_python import code
 from .experiment import Experiment
-from .plots import plot_format, plot_results
 from .points import MAX_TRIALS, Packed, Point
-from .results import Results, checked_axis, checked_quantities, write_csv
+from .result import checked_axis, checked_quantities
+from .result_files import plot_format, plot_results, write_csv
+from .results import Results
 
 MAX_POINTS = 2000
 
