@@ -9,6 +9,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from ..codes.constellations import qam_name
 from .frame_window import FrameWindow, check_monitor_arguments
 from .link_panel import LinkPanel, LinkView
 from .pdus import PduSink, value_of
@@ -134,4 +135,4 @@ def _values_of(pdu: object) -> np.ndarray:
 def _mode_of(metadata: object) -> str:
     code, order, fec = (value_of(metadata, key, "?")
                         for key in ("code", "qam_order", "fec"))
-    return f"{code}, {'QPSK' if order == 4 else f'{order}-QAM'}, FEC {fec}"
+    return f"{code}, {qam_name(order)}, FEC {fec}"

@@ -8,8 +8,7 @@ from PyQt5 import QtCore, QtWidgets  # before pyqtgraph, which then uses the sam
 
 import pyqtgraph as pg
 
-from .frame_window import Summary
-from .pdus import decibels
+from .frame_window import TROUBLING_LOSS, Summary, decibels
 
 REFRESH_MS = 150  # smooth to the eye, and a small share of one core
 # Often enough to catch bursts that fill 2% of the time, and out of step with round rates.
@@ -20,7 +19,6 @@ CHANNEL_TITLE = "Channel over the carriers"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999999"]
 ALARM = "#c00000"
-ALARMING_LOSS = 0.1  # the loss at which a link is usually said to have reached its edge
 
 
 class LinkView(NamedTuple):
@@ -110,7 +108,7 @@ class LinkPanel(QtWidgets.QWidget):
         view = self._look()
         for name, text in readings_of(view).items():
             (self._readings.get(name) or self._add_reading(name)).setText(text)
-        alarm = view.summary.loss >= ALARMING_LOSS
+        alarm = view.summary.loss >= TROUBLING_LOSS
         self._readings["Packet loss"].setStyleSheet(f"color: {ALARM}" if alarm else "")
         self._constellation.setTitle(view.mode or "Equalised symbols")
         self._points.setData(view.symbols.real, view.symbols.imag)

@@ -8,8 +8,8 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .frame_window import FrameWindow, check_monitor_arguments
-from .pdus import FLOOR_DB, Reading, decibels
+from .frame_window import (FLOOR_DB, FrameWindow, Reading, check_monitor_arguments,
+                           decibels)
 
 # A Qt Number Sink shows nothing until it has a whole SIMD vector of items.
 COPIES = 16

@@ -4,19 +4,23 @@ import pmt
 import pytest
 from flowgraphs import run_until
 from gnuradio import blocks, gr, stbc
-from gnuradio.stbc.blocks.frame_window import FrameWindow
+from gnuradio.stbc.blocks.frame_window import MEASUREMENTS, FrameWindow
 from gnuradio.stbc.blocks.link_panel import LinkView, readings_of
-from gnuradio.stbc.blocks.pdus import Reading
+
+
+def pdu_of(number, frame):
+    """`frame` is a delivered one's sequence number, or the metadata."""
+    frame = frame if isinstance(frame, dict) else {"sequence": frame}
+    metadata = {"snr_db": float(number), "freq_offset": 0.0, "length": 500,
+                "sample_offset": 1000 * number, **frame}
+    return pmt.cons(pmt.to_pmt(metadata), pmt.make_u8vector(1, 0))
 
 
 def window_of(frames):
-    """One frame a second: a delivered one's sequence number, or the metadata."""
+    """One frame a second."""
     window = FrameWindow(10, None)
     for second, frame in enumerate(frames):
-        frame = frame if isinstance(frame, dict) else {"sequence": frame}
-        metadata = {"snr_db": float(second), "freq_offset": 0.0, "length": 500,
-                    "sample_offset": 1000 * second, **frame}
-        window.add(second, pmt.cons(pmt.to_pmt(metadata), pmt.make_u8vector(1, 0)))
+        window.add(second, pdu_of(second, frame))
     return window
 
 
@@ -56,8 +60,27 @@ def test_old_frames_leave_the_window():
 
 def test_the_mean_snr_in_rayleigh_fading_is_the_snr_of_the_channel():
     fades = np.random.default_rng(0).exponential(size=10_000)  # the mean is 1 +-0.04 dB
-    mean = Reading.mean([Reading(20 + 10 * np.log10(fade), 0, [fade]) for fade in fades])
-    assert mean.snr_db == pytest.approx(20, abs=0.15)
+    window = window_of({"sequence": 0, "snr_db": 20 + 10 * np.log10(f)} for f in fades)
+    assert window.summary(0).reading.snr_db == pytest.approx(20, abs=0.15)
+
+
+def test_a_row_in_the_table_is_averaged_over_the_frames_like_the_last(monkeypatch):
+    monkeypatch.setitem(MEASUREMENTS, "gains_db", pmt.f32vector_elements)
+    gains = [[50, 50, 50], [0, 10], [10, 30], []]
+    window = window_of({"sequence": 0, "gains_db": np.float32(each)} for each in gains)
+    summary = window.summary(0)
+    np.testing.assert_allclose(summary.means["gains_db"], 10 * np.log10([5.5, 505]))
+    assert summary.counts == {"snr_db": 4, "freq_offset": 4, "gains_db": 2}
+
+
+def test_deferred_frames_that_go_unread_are_not_lost_packets():
+    window = FrameWindow(np.inf, None, frames=4)
+    for sequences, loss, passes in [([1, 2], 0, 1.5), ([4], 1 / 4, 7 / 3),
+                                    (range(5, 20), 0, 17.5), ([21], 1 / 5, 18.75)]:
+        for number in sequences:
+            window.defer(pdu_of(number, {"sequence": number, "passes": number}))
+        summary = window.summary(0)
+        assert (summary.loss, summary.passes) == pytest.approx((loss, passes))
 
 
 def test_readings_come_out_and_bad_messages_are_counted():

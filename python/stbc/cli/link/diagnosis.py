@@ -6,11 +6,10 @@ from typing import Any, Iterator, List, NamedTuple, Optional, Sequence
 
 import numpy as np
 
+from ...blocks.frame_window import Summary
 from ...blocks.pdus import value_of
 from ...stbc_python import link_limits
 
-# A link is usually said to have reached its edge when it loses this share of its packets.
-TROUBLING_LOSS = 0.1
 # Of the carrier spacing. Rate 2 and 16-QAM still arrive at 0.8%, but 64-QAM does not.
 FAST_DOPPLER = 0.005
 # Under this SNR, noise alone explains the loss, and blurs the other estimates.
@@ -22,6 +21,9 @@ HARMLESS_INTERFERENCE_DB = -10
 ECHO_SHARE_DB = -10
 # Twice the longest echo of 3GPP's typical urban channel, in seconds.
 LONGEST_USUAL_ECHO = 10e-6
+# Fading alone seldom takes all of an antenna's paths this far under another antenna's.
+WEAK_DB = 15
+FEWEST_TO_JUDGE = 8  # frames: fewer may all lie in one fade
 
 
 class Cause(NamedTuple):
@@ -51,6 +53,17 @@ def likely_causes(evidence: Evidence, args: argparse.Namespace) -> List[Cause]:
     spread = _motion(evidence, args) or _echoes(evidence, args)
     causes = [*_gaps(evidence), *_interference(evidence), *_offset(evidence), *spread]
     return causes or list(_noise(evidence))
+
+
+def weak_antennas(summary: Summary, num_rx: int) -> List[str]:
+    """Such as "tx2", for each that is far weaker than the best on its side."""
+    if summary.counts.get("channel_power", 0) < FEWEST_TO_JUDGE:
+        return []
+    weak, power = [], summary.means["channel_power"].reshape(-1, num_rx)
+    for side, powers in (("tx", power.sum(1)), ("rx", power.sum(0))):
+        limit = powers.max() * 10 ** (-WEAK_DB / 10)
+        weak += [f"{side}{number}" for number in np.flatnonzero(powers < limit)]
+    return weak
 
 
 def _gaps(evidence: Evidence) -> Iterator[Cause]:

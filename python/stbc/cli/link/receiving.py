@@ -2,18 +2,22 @@
 """The receiving end of a command: frames into a file, and an account of them."""
 
 import argparse
+import collections
 import itertools
-from typing import Any, Iterator, List, Sequence
+import math
+from typing import Any, Deque, Iterator, List, Sequence
 
+import pmt
 from gnuradio import gr
 
 from ... import stbc_python as stbc
 from ..._util.files import PathLike
-from ...blocks.pdus import Reading, decibels
+from ...blocks.frame_window import (TROUBLING_LOSS, FrameWindow, Reading, decibels,
+                                    is_delivered)
+from ...blocks.pdus import PduHandler
 from ...transfer import file_receiver
-from .diagnosis import TROUBLING_LOSS, Cause, Evidence, likely_causes
+from .diagnosis import WEAK_DB, Cause, Evidence, likely_causes, weak_antennas
 from .display import Row, StatusLine, counted
-from .meter import WEAK_DB, LinkMeter
 from .radio_report import ReceiverWatch
 
 _LOSSES = {
@@ -22,6 +26,7 @@ _LOSSES = {
     "frames_cut": "cut short",
     "unsupported": "in a mode that this receiver cannot take",
 }
+_WINDOW_FRAMES = 256  # enough to span several fades, and few enough to follow a change
 _MISSING_SHOWN = 8
 _FEWEST_TO_EXPLAIN = 20  # frames, while running: fewer may all lie in one fade
 
@@ -52,11 +57,18 @@ class ReceivingEnd:
         self.link.set_log_level("error")  # The status line counts what it warns of.
         self.receiver = file_receiver(path, keep_partial)
         self.assembler = self.receiver.assembler
-        self.meter = LinkMeter(num_rx)
+        self._window = FrameWindow(math.inf, gr.logger("gr_stbc"), _WINDOW_FRAMES)
+        self._failures: Deque[object] = collections.deque(maxlen=_WINDOW_FRAMES)
+        self._frames = PduHandler("link_frames", "frames", self._on_frame)
         self.radio = ReceiverWatch()
         self._top, self._num_rx, self._args = top, num_rx, args
         top.msg_connect(self.link, "pdus", self.receiver, "pdus")
-        top.msg_connect(self.link, "frames", self.meter, "frames")
+        top.msg_connect(self.link, "frames", self._frames, "frames")
+
+    def _on_frame(self, pdu: object) -> None:
+        self._window.defer(pdu)
+        if not is_delivered(metadata := pmt.car(pdu)):
+            self._failures.append(metadata)
 
     def connect(self, source: Any) -> None:
         for antenna in range(self._num_rx):
@@ -74,18 +86,19 @@ class ReceivingEnd:
         if not status.is_due():
             return
         stats, file = self.link.stats(), self.assembler.fullest
-        reading = self.meter.reading()
+        summary = self._window.summary(0)
         fields = [*first_fields, *self.radio.alarms(status)]
-        if weak := self.meter.weak_antennas(reading):
+        if weak := weak_antennas(summary, self._num_rx):
             fields.append("WEAK " + " ".join(weak))
             status.say("warning: " + _explain_weak(weak))
         if file:
             fields.append(f"file {100 * file.num_held // file.manifest.num_pieces}%")
         lost = sum(getattr(stats, name) for name in _LOSSES)
         fields.append(f"frames {stats.frames_seen} lost {lost}")
-        fields += _fields_of(reading) if reading else self.radio.levels()
-        if iterations := self.meter.iterations():
-            fields.append(f"iterations {iterations:.1f}")
+        reading = summary.reading
+        fields += _fields_of(reading, self._num_rx) if reading else self.radio.levels()
+        if summary.passes:
+            fields.append(f"iterations {summary.passes:.1f}")
         if stats.frames_seen + self.link.survey().stray_preambles >= _FEWEST_TO_EXPLAIN:
             for name, evidence, remedy in self.causes(stats.frames_seen):
                 status.say(f"likely cause: {name}: {evidence}; {remedy}", topic=name)
@@ -96,7 +109,7 @@ class ReceivingEnd:
         stats = self.link.stats()
         if stats.packets > (1 - TROUBLING_LOSS) * sent:
             return []
-        evidence = Evidence(self.meter.failures(), stats, self.link.survey())
+        evidence = Evidence(self._failures.copy(), stats, self.link.survey())
         return likely_causes(evidence, self._args)
 
     def describe_causes(self, sent: int) -> Iterator[Row]:
@@ -113,18 +126,19 @@ class ReceivingEnd:
         return "frames", ", ".join(parts)
 
     def describe_signal(self, with_pairs: bool) -> Iterator[Row]:
-        reading = self.meter.reading()
+        summary = self._window.summary(0)
+        reading, iterations = summary.reading, summary.passes
         if not reading:
             return
         offset = round(reading.freq_offset)
         text = f"SNR {reading.snr_db:.1f} dB, frequency offset {offset:+} Hz"
-        iterations = self.meter.iterations()
         yield "measured", text + (f", {iterations:.1f} iterations" if iterations else "")
         if with_pairs:
-            for number, row in enumerate(decibels(reading.power)):
+            pairs = decibels(reading.power).reshape(-1, self._num_rx)
+            for number, row in enumerate(pairs):
                 gains = ", ".join(f"rx{to} {db:.1f} dB" for to, db in enumerate(row))
                 yield "" if number else "pairs", f"tx{number} to {gains}"
-            if weak := self.meter.weak_antennas(reading):
+            if weak := weak_antennas(summary, self._num_rx):
                 yield "warning", _explain_weak(weak)
 
     def describe_pieces(self) -> Iterator[Row]:
@@ -150,11 +164,11 @@ class ReceivingEnd:
         )
 
 
-def _fields_of(reading: Reading) -> List[str]:
+def _fields_of(reading: Reading, num_rx: int) -> List[str]:
     fields = [f"SNR {reading.snr_db:.0f} dB", f"offset {round(reading.freq_offset):+} Hz"]
     if reading.power.size:
-        relative = decibels(reading.power) - decibels(reading.power.max())
-        pairs = ("/".join(str(round(db)) for db in row) for row in relative)
+        gains = decibels(reading.power).reshape(-1, num_rx)
+        pairs = ("/".join(str(round(db)) for db in row) for row in gains - gains.max())
         fields.append(f"antennas {' '.join(pairs)} dB")
     return fields
 
