@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Lists what users can depend on, one fact to a line, so that additions change no line.
 
-To record a release: scripts/in-build python3 public_interface.py SOURCE_FOLDER
+record_release.sh runs it as a program, with the folder of a release's source.
 """
 
 import argparse

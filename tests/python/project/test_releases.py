@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What was written against release 0.1, or stored with it, still works.
+"""What was written against a release, or stored with it, still works.
 
-release_0_1/ was made by that release, with its make.sh, and never changes.
+Each folder release_X_Y was made by that release, with record_release.sh, and never
+changes. It leaves out the files, facts and weights that an earlier one has.
 """
 
 import csv
@@ -18,17 +19,33 @@ from frame_model import code_id
 from gnuradio import gr, stbc
 from gnuradio.grc.core.platform import Platform
 from gnuradio.stbc.cli.main import main
+from gnuradio.stbc.simulation import per_setup
 from gnuradio.stbc.transfer.outgoing import OutgoingFile
 from grc_cache import use_private_cache
 
 ROOT = Path(__file__).parents[3]
-RELEASE = Path(__file__).with_name("release_0_1")
-SENT = (RELEASE / "sent.txt").read_bytes()
+RELEASES = sorted(path.name for path in Path(__file__).parent.glob("release_*"))
+SENT = Path(__file__).with_name(RELEASES[0]).joinpath("sent.txt").read_bytes()
+PER = "per --code alamouti --snr 1 --packets 50 --packet-bytes 100 --no-speed".split()
+
+since_0_2 = pytest.mark.parametrize("release", RELEASES[1:], indirect=True)
 
 
-@pytest.fixture(autouse=True)
-def in_a_copy(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "release"))
+@pytest.fixture(autouse=True, params=RELEASES)
+def release(request, tmp_path, monkeypatch):
+    """Works in a copy of the release's files, laid over those of the earlier ones."""
+    for name in RELEASES[:RELEASES.index(request.param) + 1]:
+        shutil.copytree(Path(__file__).with_name(name), tmp_path / "release",
+                        dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path / "release")
+    return request.param
+
+
+def assert_table_extends(old_name, new_name):
+    old, new = (csv.reader(Path(name).read_text().splitlines())
+                for name in (old_name, new_name))
+    for old_row, new_row in zip(old, new, strict=True):
+        assert new_row[:len(old_row)] == old_row
 
 
 def test_every_name_argument_flag_and_parameter_is_still_there():
@@ -57,7 +74,7 @@ def test_the_examples_open_and_compile(tmp_path, monkeypatch):
         str(path) for folder in platform.config.block_paths
         for path in Path(folder).glob("*.yml") if path.name.endswith(".domain.yml")
         or used & set(re.findall(r"^id: (\w+)", path.read_text(), re.M))])
-    assert len(examples) == 8
+    assert len(examples) >= 8
     for example in examples:
         graph = platform.make_flow_graph(str(example))
         graph.rewrite()
@@ -83,7 +100,18 @@ def test_a_partial_file_is_completed():
 
 def test_a_code_file_loads():
     weights = stbc.code_from_file("code.json").weights()
-    np.testing.assert_allclose(weights, np.load("weights.npz")["golden 0"], atol=1e-12)
+    np.testing.assert_allclose(weights, stbc.code("golden").weights(), atol=1e-12)
+
+
+@since_0_2
+def test_a_designed_code_loads_and_its_frames_are_received():
+    stored = json.loads(Path("designed.json").read_text())
+    code = stbc.code_from_file("designed.json")
+    assert code.name() == stored["name"]
+    weights = np.array(stored["weights"]) @ [1, 1j]
+    np.testing.assert_allclose(code.weights(), weights, rtol=0, atol=1e-12)
+    assert main("rx --recording designed --code designed.json -o out".split()) == 0
+    assert Path("out").read_bytes() == SENT
 
 
 @pytest.mark.parametrize("resume", [False, True])
@@ -91,10 +119,28 @@ def test_a_result_table_is_made_again_from_its_seed_or_its_checkpoint(resume, ca
     call = "ber --code alamouti --snr 4 --codewords 2000 --csv new.csv".split()
     assert main(call + ["--checkpoint", "checkpoint"] * resume) == 0
     assert ("with 2,000 codewords" in capsys.readouterr().err) == resume
-    old, new = (csv.reader(Path(name).read_text().splitlines())
-                for name in ("table.csv", "new.csv"))
-    for old_row, new_row in zip(old, new, strict=True):
-        assert new_row[:len(old_row)] == old_row
+    assert_table_extends("table.csv", "new.csv")
+
+
+@since_0_2
+def test_a_per_checkpoint_gives_its_table_again(release, monkeypatch, capsys):
+    # Its points are filed under the version of the receiver that counted them.
+    version = release.removeprefix("release_").replace("_", ".") + ".0"
+    monkeypatch.setattr(per_setup, "_version", version)
+    assert main([*PER, "--checkpoint", "per_checkpoint", "--csv", "new.csv"]) == 0
+    assert "with 50 packets" in capsys.readouterr().err
+    assert_table_extends("per_table.csv", "new.csv")
+
+
+@since_0_2
+def test_a_later_receiver_keeps_the_counts_of_a_per_checkpoint_apart(monkeypatch):
+    def points():
+        return json.loads(Path("per_checkpoint").read_text())["points"]
+
+    released = points()
+    monkeypatch.setattr(per_setup, "_version", "later")
+    assert main([*PER, "--checkpoint", "per_checkpoint"]) == 0
+    assert released.items() < points().items()
 
 
 def test_the_report_on_a_code_keeps_its_keys(capsys):
