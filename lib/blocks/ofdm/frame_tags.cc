@@ -111,7 +111,7 @@ pmt::pmt_t describe_sighting(const sighted_frame& frame,
                              unsigned fft_len)
 {
     const frame_fields& f = field();
-    const frame_alignment& alignment = frame.alignment;
+    const sync_estimate& alignment = frame.alignment;
     pmt::pmt_t dict = frame.payload_code
                           ? describe_header(frame.header, *frame.payload_code)
                           : pmt::make_dict();

@@ -4,7 +4,7 @@
 #include "frame_tags.h"
 #include "link/frame/link_codes.h"
 #include "link/receive/demodulator.h"
-#include "link/sync/frame_alignment.h"
+#include "link/sync/conditioning.h"
 #include "link_counters.h"
 
 #include <gnuradio/stbc/ofdm_demodulator_cc.h>

@@ -5,38 +5,10 @@
 
 #include <gnuradio/stbc/link_limits.h>
 
-#include <cstring>
-
 namespace gr::stbc::ofdm {
 
-namespace {
-
-//! The data carriers of half a band lie in runs of 6, 12 and 6, with a pilot between each
-//! two. They are copied four at a time, so the last four of a run of six overlap those
-//! before.
-void copy_half_band(const sample* __restrict bins,
-                    unsigned half,
-                    complex_row& __restrict row)
-{
-    const unsigned data = half * band_data / 2,
-                   pilots = band_data + half * band_pilots / 2;
-#pragma GCC unroll 7
-    for (const unsigned lane : { 0, 2, 6, 10, 14, 18, 20 }) {
-        float parts[8];
-        std::memcpy(parts, bins + carrier_in_lane(lane), sizeof(parts));
-        const float real[] = { parts[0], parts[2], parts[4], parts[6] };
-        const float imaginary[] = { parts[1], parts[3], parts[5], parts[7] };
-        std::memcpy(&row.re[data + lane], real, sizeof(real));
-        std::memcpy(&row.im[data + lane], imaginary, sizeof(imaginary));
-    }
-    for (unsigned j = 0; j < band_pilots / 2; j++)
-        row.set(pilots + j, bins[carrier_in_lane(band_data + j)]);
-}
-
-} // namespace
-
 frame_cells::frame_cells(const frame_layout& layout, unsigned num_rx)
-    : d_layout(layout), d_num_rx(num_rx), d_reader(layout), d_frequencies(layout.bands())
+    : symbol_reader(layout, num_rx), d_frequencies(layout.bands())
 {
     for (unsigned band = 0; band < layout.bands(); band++) {
         for (unsigned lane = 0; lane < band_carriers; lane++) {
@@ -54,20 +26,7 @@ void frame_cells::read(const antenna_streams& frame,
     std::array<float, link_limits::max_rx> ones{};
     ones.fill(1);
     for (std::size_t symbol = first; symbol < end; symbol++) {
-        for (unsigned rx = 0; rx < d_num_rx; rx++) {
-            const sample* bins =
-                d_reader.transform(frame[rx], frame.length(), symbol, shift);
-            for (unsigned band = 0; band < d_layout.bands(); band++) {
-                complex_row& row = d_rows.at(band, symbol)[rx];
-                for (const unsigned half : { 0, 1 })
-                    copy_half_band(bins + d_layout.bin(band * band_carriers +
-                                                       half * band_carriers / 2),
-                                   half,
-                                   row);
-                for (unsigned lane = band_carriers; lane < row_lanes; lane++)
-                    row.set(lane, 0);
-            }
-        }
+        transform(frame, symbol, shift);
         if (shift != 0)
             turn(symbol, 0, -two_pi * shift / d_layout.fft_len, ones.data());
     }
@@ -86,24 +45,6 @@ void frame_cells::turn(channel_rows& rows, double slope, const float* gains) con
         for (std::size_t outer = 0; outer < rows.outer(); outer++)
             turn_rows(
                 rows.at(band, outer), d_num_rx, gains, d_frequencies[band], 0, slope);
-}
-
-void frame_cells::raw_training(std::size_t symbol, channel_rows& gains) const
-{
-    gains.resize(d_layout.bands(), d_layout.ports, d_num_rx);
-    for (const std::size_t end = symbol + d_layout.ports; symbol < end; symbol++) {
-        const sample* known = d_layout.known_cells(symbol);
-        for (unsigned band = 0; band < d_layout.bands(); band++) {
-            const complex_row* cells = d_rows.at(band, symbol);
-            for (unsigned lane = 0; lane < band_carriers; lane++) {
-                const unsigned carrier = band * band_carriers + carrier_in_lane(lane);
-                complex_row* port = gains.at(band, d_layout.port(symbol, carrier));
-                for (unsigned rx = 0; rx < d_num_rx; rx++)
-                    port[rx].set(lane,
-                                 times(cells[rx].get(lane), std::conj(known[carrier])));
-            }
-        }
-    }
 }
 
 void frame_cells::raw_pilots(std::vector<sample>& gains) const

@@ -24,9 +24,9 @@ public:
     void begin_frame(fec_rate, std::size_t bytes) override { d_signs.resize(8 * bytes); }
     void decode(span<const soft_bit> coded, span<std::uint8_t> message) override
     {
-        std::transform(coded.begin(), coded.end(), d_signs.begin(), [](soft_bit llr) {
-            return llr > 0;
-        });
+        std::uint8_t* sign = d_signs.data();
+        for (const soft_bit llr : coded)
+            *sign++ = llr > 0;
         pack_bits(d_signs.data(), message.size(), message.data());
     }
     void extrinsic(span<soft_bit> coded) override
@@ -63,11 +63,6 @@ void scramble(const bit_format& format, soft_bit* llrs)
     });
 }
 
-soft_bit held_within(int value, int limit)
-{
-    return std::min(std::max(value, -limit), limit);
-}
-
 //! The mean entropy of bits with these LLRs, in bits.
 float mean_entropy(span<const soft_bit> llrs, float steps_per_nat)
 {
@@ -95,15 +90,11 @@ fec_codec& bit_coder::codec_of(const bit_format& format)
 {
     const fec_family family = scheme_of(format.fec).family;
     std::unique_ptr<fec_codec>& codec = d_codecs[family];
-    if (codec)
-        return *codec;
-    switch (family) {
-    case fec_family::uncoded:
-        return *(codec = std::make_unique<uncoded_codec>());
-    case fec_family::convolutional:
-        return *(codec = std::make_unique<convolutional_codec>());
-    }
-    throw std::logic_error("a FEC scheme has no codec");
+    if (!codec && family == fec_family::uncoded)
+        codec = std::make_unique<uncoded_codec>();
+    if (!codec && family == fec_family::convolutional)
+        codec = std::make_unique<convolutional_codec>();
+    return *codec;
 }
 
 void bit_coder::encode(const bit_format& format,
@@ -131,7 +122,7 @@ void bit_coder::decode(const bit_format& format,
 {
     fec_codec& codec = codec_of(format);
     const float scale = codec.llrs.steps_per_nat;
-    const soft_bit limit = codec.llrs.largest_input;
+    const int limit = codec.llrs.largest_input;
     const bit_grid& grid = format.grid;
     d_channel_bits.resize(order == bit_order::rows ? grid.size() / band_data * row_lanes
                                                    : grid.size());
@@ -154,7 +145,7 @@ void bit_coder::decode(const bit_format& format,
             d_copies.data() + std::min(first + coded, grid.size()),
             d_sums.data(),
             d_sums.data(),
-            [limit](int copy, int sum) { return held_within(sum + copy, limit); });
+            [limit](int copy, int sum) { return std::clamp(sum + copy, -limit, limit); });
     if (!resume)
         codec.begin_frame(format.fec, format.bytes);
     codec.decode(d_sums, { bytes, format.bytes });
@@ -181,7 +172,7 @@ float bit_coder::feed_back(const bit_format& format, float* priors)
     for (std::size_t i = 0; i < std::min(coded, grid.size() - coded); i++) {
         const int all = d_feedback[i] + d_sums[i];
         for (std::size_t copy = i; copy < grid.size(); copy += coded)
-            d_feedback[copy] = held_within(all - d_copies[copy], 127);
+            d_feedback[copy] = std::clamp(all - d_copies[copy], -127, 127);
     }
     scramble(format, d_feedback.data());
 
@@ -191,8 +182,9 @@ float bit_coder::feed_back(const bit_format& format, float* priors)
 #pragma GCC unroll 8
     for (std::size_t i = 0, count = grid.size(); i < count; i++)
         rows[places[i]] = feedback[i];
-    expand_soft_bits(
-        rows, codec.llrs.feedback_scale / steps, d_channel_bits.size(), priors);
+    const float scale = codec.llrs.feedback_scale / steps;
+    for (const soft_bit llr : d_channel_bits)
+        *priors++ = scale * llr;
     return entropy;
 }
 

@@ -2,12 +2,20 @@
 #pragma once
 
 #include "core/common/span.h"
-#include "interleaver.h"
+#include "link/frame/bit_format.h"
+
+#include <vector>
 
 namespace gr::stbc::ofdm {
 
 //! An LLR in whole steps, positive for 1.
 using soft_bit = std::int8_t;
+
+//! How the channel bits of a grid lie in memory.
+enum class bit_order {
+    codewords, //!< [block][carrier][bit]
+    rows       //!< [band][block][bit][lane of a row], as MMSE-PIC has them
+};
 
 //! How a decoder takes and gives its LLRs.
 struct llr_format {
@@ -32,15 +40,13 @@ public:
     //! After decode(): what all the other coded bits say of each, within +-127.
     virtual void extrinsic(span<soft_bit> coded) = 0;
     //! Where each coded bit, and then each repetition, lies among the channel bits.
-    virtual span<const std::int32_t> places(const bit_grid& grid, bit_order order)
-    {
-        return d_interleaver.places(grid, order);
-    }
+    //! Valid until the next call. By default, the interleaver of header version 1.
+    virtual span<const std::int32_t> places(const bit_grid& grid, bit_order order);
 
     const llr_format llrs;
 
 private:
-    interleaver d_interleaver;
+    std::array<std::pair<bit_grid, std::vector<std::int32_t>>, 2> d_tables; //!< by order
 };
 
 } // namespace gr::stbc::ofdm

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "interleaver.h"
-
 #include "core/simd/rows.h"
+#include "fec_codec.h"
 
 #include <numeric>
 
@@ -20,8 +19,7 @@ std::size_t spreading_step(std::size_t cycle)
 
 } // namespace
 
-const std::vector<std::int32_t>& interleaver::places(const bit_grid& grid,
-                                                     bit_order order)
+span<const std::int32_t> fec_codec::places(const bit_grid& grid, bit_order order)
 {
     const bool rows = order == bit_order::rows;
     auto& [known_grid, table] = d_tables[rows ? 1 : 0];

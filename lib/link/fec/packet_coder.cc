@@ -27,9 +27,7 @@ packet_coder::packet_coder(unsigned fft_len)
 
 std::size_t packet_coder::max_bits(const code& code) const
 {
-    frame_header longest;
-    longest.length = frame_header::max_length;
-    longest.qam_order = 256;
+    const frame_header longest{ 1, 0, 256, fec_rate::half, frame_header::max_length };
     const bit_grid grid = format(longest, code).grid;
     return grid.size() + grid.size() / grid.blocks;
 }

@@ -28,16 +28,6 @@ void round_lanes(
         to[i] = hn::GetLane(rounded(all(from[i])));
 }
 
-void expand_lanes(const soft_bit* from, float scale, std::size_t count, float* to)
-{
-    for (std::size_t i = 0; i < count; i += num_lanes)
-        hn::StoreU(
-            hn::ConvertTo(floats, hn::PromoteTo(ints, hn::LoadU(narrow, from + i))) *
-                all(scale),
-            floats,
-            to + i);
-}
-
 void transpose_lanes(const soft_bit* from,
                      std::size_t from_stride,
                      std::size_t rows,
@@ -78,18 +68,12 @@ HWY_AFTER_NAMESPACE();
 namespace gr::stbc::ofdm {
 
 HWY_EXPORT(round_lanes);
-HWY_EXPORT(expand_lanes);
 HWY_EXPORT(transpose_lanes);
 
 void round_soft_bits(
     const float* from, float scale, float limit, std::size_t count, soft_bit* to)
 {
     HWY_DYNAMIC_DISPATCH(round_lanes)(from, scale, limit, count, to);
-}
-
-void expand_soft_bits(const soft_bit* from, float scale, std::size_t count, float* to)
-{
-    HWY_DYNAMIC_DISPATCH(expand_lanes)(from, scale, count, to);
 }
 
 void transpose_soft_bits(const soft_bit* from,

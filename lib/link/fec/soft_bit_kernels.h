@@ -12,9 +12,6 @@ namespace gr::stbc::ofdm {
 void round_soft_bits(
     const float* from, float scale, float limit, std::size_t count, soft_bit* to);
 
-//! to[i] = from[i] * scale. \param count a multiple of 16
-void expand_soft_bits(const soft_bit* from, float scale, std::size_t count, float* to);
-
 //! Bit i of some bytes, with the first bit highest.
 inline unsigned bit_of(const std::uint8_t* bytes, std::size_t i)
 {

@@ -2,6 +2,7 @@
 #include "frame_header.h"
 
 #include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
 
 #include <stdexcept>
 
@@ -71,23 +72,17 @@ header_bytes pack_header(const frame_header& header)
         fec_field.put(scheme.header_value) | sequence_field.put(header.sequence);
 
     header_bytes bytes{};
-    for (unsigned i = 0; i < header_field_bytes; i++)
-        bytes[i] = word >> (8 * (header_field_bytes - 1 - i));
-    const unsigned check = header_check(bytes);
-    bytes[header_field_bytes] = check >> 8;
-    bytes[header_field_bytes + 1] = check;
+    boost::endian::store_big_u56(bytes.data(), word);
+    boost::endian::store_big_u16(&bytes[header_field_bytes], header_check(bytes));
     return bytes;
 }
 
 header_status parse_header(const header_bytes& bytes, frame_header& header)
 {
-    const unsigned check = bytes[header_field_bytes] << 8 | bytes[header_field_bytes + 1];
-    if (check != header_check(bytes))
+    if (boost::endian::load_big_u16(&bytes[header_field_bytes]) != header_check(bytes))
         return header_status::bad_check;
 
-    std::uint64_t word = 0;
-    for (unsigned i = 0; i < header_field_bytes; i++)
-        word = word << 8 | bytes[i];
+    const std::uint64_t word = boost::endian::load_big_u56(bytes.data());
     header_status status = header_status::unknown_version;
     unsigned fec = 0;
     for (; fec < fec_schemes.size(); fec++) {

@@ -34,6 +34,7 @@ payload_format(const frame_header& header, const code& code, unsigned data_carri
 frame_layout::frame_layout(unsigned num_tx, unsigned fft_len, unsigned cp_len)
     : fft_len(fft_len), cp_len(cp_len), ports(count_ports(num_tx)),
       carriers(fft_len / 64 * band_carriers),
+      // 144 QPSK cells hold the header's 156 coded bits almost twice.
       header_symbols(divide_up(144, count_data_carriers(fft_len)))
 {
     in_range("num_tx", num_tx, 1, frame_header::max_tx);

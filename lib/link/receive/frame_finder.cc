@@ -10,60 +10,36 @@ frame_finder::frame_finder(frame_layout layout,
                            unsigned num_rx,
                            const std::vector<code::sptr>& user_codes,
                            loss_handler on_loss)
-    : d_layout(std::move(layout)), d_reader(d_layout, checked_num_rx(num_rx)),
-      d_codes(d_layout.ports, user_codes), d_on_loss(std::move(on_loss)),
-      d_history(num_rx, 0), d_monitor(num_rx, d_layout.cp_len / 2 + 1),
-      d_detector(d_layout, num_rx), d_synchroniser(d_layout, num_rx), d_frame(num_rx)
+    : d_layout(std::move(layout)), d_on_loss(std::move(on_loss)),
+      d_history(checked_num_rx(num_rx), 0), d_monitor(num_rx, d_layout.cp_len / 2 + 1),
+      d_detector(d_layout, num_rx), d_synchroniser(d_layout, num_rx),
+      d_judge(d_layout, num_rx, user_codes), d_frame(num_rx)
 {
     restart(0, {});
 }
 
-//! How far the interference monitor runs ahead of the search. A candidate is then still
-//! found before its training is in, so this delays nothing.
-sample_index frame_finder::lookahead() const { return 5 * d_layout.fft_len; }
-
 //! How far before the search's position a candidate that is yet to come may read.
 sample_index frame_finder::lookback() const
 {
-    return 2 * d_layout.preamble_len() + d_synchroniser.reach_back();
+    return 2 * d_layout.preamble_len() + d_synchroniser.samples_before();
 }
 
 void frame_finder::push(const sample* const* antennas, std::size_t count)
 {
     release_samples();
-    d_history.make_room(count);
-    // NaN, infinite and vanishing values become zero.
-    for (unsigned rx = 0; rx < d_history.streams(); rx++)
-        copy_in_range(
-            antennas[rx], count, { 1e-18F, 3e16F }, d_history.at(rx, d_history.end()));
-    d_history.commit(count);
-}
-
-void frame_finder::mark_burst(sample_index start, sample_index length)
-{
-    d_bursts.push_back({ start, length });
-}
-
-//! The samples of a frame that lie beyond its burst, if that is short by up to 1000 ppm.
-sample_index frame_finder::shortfall(sample_index start, sample_index length) const
-{
-    for (const marked_burst& burst : d_bursts) {
-        const sample_index lost = length - burst.length;
-        if (std::abs(burst.start - start) <= d_layout.preamble_len() && lost > 0 &&
-            lost <= length / 1000 + 1)
-            return std::clamp<sample_index>(lost - (burst.start - start), 0, lost);
-    }
-    return 0;
+    condition_input({ antennas, d_history.streams() }, count, d_history);
 }
 
 void frame_finder::release_samples()
 {
     sample_index needed = d_detector.due() - lookback();
     if (!d_candidates.empty())
-        needed = std::min(needed, d_candidates[0].start - d_synchroniser.reach_back());
+        needed =
+            std::min(needed, d_candidates[0].start - d_synchroniser.samples_before());
     for (const acquired_frame& acquired : d_acquired)
-        needed = std::min<sample_index>(
-            needed, acquired.due - d_layout.head_len() - d_synchroniser.reach_back());
+        needed = std::min<sample_index>(needed,
+                                        header_end(acquired) - d_layout.head_len() -
+                                            d_synchroniser.samples_before());
     if (d_awaited)
         needed = std::min<sample_index>(
             needed, d_awaited->frame.alignment.start - notch_filter::max_taps);
@@ -75,16 +51,21 @@ void frame_finder::release_samples()
 found_frame* frame_finder::next()
 {
     constexpr sample_index never = std::numeric_limits<sample_index>::max();
+    // How far the interference monitor runs ahead of the search. A candidate is then
+    // still found before its training is in, so this delays nothing.
+    const unsigned lookahead = 5 * d_layout.fft_len;
     while (true) {
         const sample_index frame_due = d_awaited ? d_awaited->end : never;
-        const sample_index header_due = d_acquired.empty() ? never : d_acquired[0].due;
+        const sample_index header_due =
+            d_acquired.empty() ? never : header_end(d_acquired[0]);
         const sample_index training_due =
-            d_candidates.empty() ? never : d_candidates[0].start + d_synchroniser.reach();
+            d_candidates.empty() ? never
+                                 : d_candidates[0].start + d_synchroniser.samples_after();
         const sample_index due = std::min({ frame_due,
                                             header_due,
                                             training_due,
                                             d_monitor.due(),
-                                            d_detector.due() + lookahead() });
+                                            d_detector.due() + lookahead });
 
         if (due > d_history.end())
             return nullptr;
@@ -107,7 +88,9 @@ void frame_finder::search()
     if (!candidate)
         return;
     // A payload is the same on every antenna, so it passes the threshold far more often
-    // than noise does. Checking each of those would only cost time.
+    // than noise does. Checking each of those would only cost time. Over 144 samples or
+    // more, a payload passes 0.35 with a probability of exp(-144 * 0.35^2) = 2e-8, and a
+    // frame at -2 dB does.
     const bool within_frame =
         d_awaited && candidate->start + d_layout.symbol_len() < d_awaited->end;
     if (!within_frame || candidate->correlation > 0.35)
@@ -121,11 +104,9 @@ void frame_finder::acquire()
     // A strong preamble gives further candidates as it leaves the detector's window.
     if (!d_acquired.empty() &&
         d_acquired.back().better().finding == acquisition::certain &&
-        same_preamble(d_acquired.back().better().alignment.start, candidate.start))
+        same_preamble(d_acquired.back().better().sync.start, candidate.start))
         return;
-    acquired_frame acquired{ d_synchroniser.acquire(d_history, candidate, {}),
-                             {},
-                             std::numeric_limits<sample_index>::min() };
+    acquired_frame acquired{ d_synchroniser.acquire(d_history, candidate, {}), {} };
     if (notch())
         acquired.notched = d_synchroniser.acquire(d_history, candidate, notch());
 
@@ -136,18 +117,20 @@ void frame_finder::acquire()
         d_stray_preambles++;
     }
     if (best.finding == acquisition::mirrored &&
-        !same_preamble(d_last_start, best.alignment.start)) {
-        d_last_start = best.alignment.start;
-        d_on_loss({ best.alignment, {}, nullptr, {} },
-                  frame_loss::mirrored,
-                  "its I and Q are swapped");
+        !same_preamble(d_last_start, best.sync.start)) {
+        d_last_start = best.sync.start;
+        d_on_loss({ best.sync }, frame_loss::mirrored, "its I and Q are swapped");
     }
-    for (const acquisition* each : { &acquired.plain, &acquired.notched })
-        if (each->finding >= acquisition::likely)
-            acquired.due = std::max<sample_index>(
-                acquired.due, each->alignment.start + d_layout.head_len());
     if (best.finding >= acquisition::likely)
         d_acquired.push_back(acquired);
+}
+
+sample_index frame_finder::header_end(const acquired_frame& acquired) const
+{
+    sample_index start = acquired.better().sync.start;
+    if (std::min(acquired.plain.finding, acquired.notched.finding) >= acquisition::likely)
+        start = std::max(acquired.plain.sync.start, acquired.notched.sync.start);
+    return start + static_cast<sample_index>(d_layout.head_len());
 }
 
 bool frame_finder::same_preamble(std::optional<sample_index> known,
@@ -156,89 +139,32 @@ bool frame_finder::same_preamble(std::optional<sample_index> known,
     return known && std::abs(start - *known) < d_layout.preamble_len();
 }
 
-//! Reads the header, with the notch if that plainly helps. It costs a part of the prefix,
-//! and the peaks of a faded signal can look like interference.
-std::pair<const acquisition*, header_bytes>
-frame_finder::read_better(const acquired_frame& acquired)
-{
-    constexpr float least_gain = 0.3F; // in bits; about 1 dB
-    const auto read = [&](const acquisition& each) {
-        extract_frame(d_history,
-                      each.alignment,
-                      d_layout.fft_len,
-                      d_layout.head_len(),
-                      d_frame.samples);
-        return std::pair(&each, d_reader.read(d_frame.samples));
-    };
-    if (std::min(acquired.plain.finding, acquired.notched.finding) < acquisition::likely)
-        return read(acquired.better());
-
-    const auto merit = [&](const header_bytes& bytes) {
-        frame_header unused;
-        return parse_header(bytes, unused) == header_status::bad_check
-                   ? 0
-                   : 1 + d_reader.capacity();
-    };
-    const float without = merit(read(acquired.plain).second);
-    const auto notched = read(acquired.notched);
-    return without == 0 || merit(notched.second) > without + least_gain
-               ? notched
-               : read(acquired.plain);
-}
-
-//! Why this receiver cannot follow a header that passed its check; empty if it can.
-std::string frame_finder::objection(header_status status,
-                                    const frame_header& header) const
-{
-    if (status == header_status::unknown_version)
-        return "its format is not version " +
-               std::to_string(fec_schemes.back().header_version);
-    if (status == header_status::unknown_fec)
-        return "it names an unknown FEC rate";
-    if (status == header_status::bad_length)
-        return "its length is not from 1 to " + std::to_string(frame_header::max_length);
-    if (header.num_tx > d_layout.ports)
-        return "it names " + std::to_string(header.num_tx) + " antennas; set num_tx";
-
-    const code::sptr code = d_codes.find(header.code_id);
-    if (!code)
-        return "its code, id " + std::to_string(header.code_id) +
-               ", is not built in; give it to the receiver too";
-    if (code->num_tx() > header.num_tx)
-        return "its code needs more antennas than it was sent from";
-    if (code->min_rx() > d_history.streams())
-        return "its code needs " + std::to_string(code->min_rx()) + " receive antennas";
-    return {};
-}
-
 void frame_finder::read_header()
 {
     const acquired_frame both = d_acquired[0];
     d_acquired.pop_front();
-    if (same_preamble(d_last_start, both.better().alignment.start))
+    if (same_preamble(d_last_start, both.better().sync.start))
         return;
 
-    const auto [acquired, bytes] = read_better(both);
-    sighted_frame frame{ acquired->alignment, {}, nullptr, {} };
-    const header_status status = parse_header(bytes, frame.header);
-    if (status == header_status::bad_check && acquired->finding != acquisition::certain)
+    const auto verdict = d_judge.judge(d_history, both);
+    if (!verdict)
         return;
-    d_last_start = frame.alignment.start;
-    frame.snr_db = d_reader.snr_db();
-    if (status == header_status::bad_check)
-        return d_on_loss(
-            frame, frame_loss::header_failure, "its header failed its check");
-    if (const std::string reason = objection(status, frame.header); !reason.empty())
-        return d_on_loss(frame, frame_loss::unsupported, reason);
+    const sighted_frame& frame = verdict->frame;
+    const sample_index start = frame.alignment.start;
+    d_last_start = start;
+    if (!frame.payload_code)
+        return d_on_loss(frame, verdict->loss, verdict->reason);
 
     if (d_awaited)
         d_on_loss(
             d_awaited->frame, frame_loss::cut, "another frame began before its end");
-    frame.payload_code = d_codes.find(frame.header.code_id);
     const auto length =
         static_cast<sample_index>(d_layout.frame_len(frame.header, *frame.payload_code));
-    const sample_index missing = shortfall(frame.alignment.start, length);
-    d_awaited = { frame, frame.alignment.start + length - missing, missing };
+    sample_index missing = 0;
+    for (const burst_mark& burst : d_bursts)
+        missing =
+            std::max(missing, burst.shortfall(start, length, d_layout.preamble_len()));
+    d_awaited = { frame, start + length - missing, missing };
 }
 
 found_frame* frame_finder::complete_frame()
@@ -261,7 +187,8 @@ void frame_finder::pad_last_frame()
 {
     if (!d_awaited)
         return;
-    // A slow sample clock, or a filter that keeps its tail, ends a frame this much early.
+    // A clock 500 ppm slow, and a filter that keeps its tail, end a frame this much
+    // early.
     const sample_index slack =
         d_layout.cp_len / 2 + (d_awaited->end - d_awaited->frame.alignment.start) / 2000;
     if (const sample_index missing = d_awaited->end - d_history.end(); missing <= slack)
@@ -272,7 +199,7 @@ void frame_finder::restart(sample_index index, const std::string& reason)
 {
     // Frames that got as far as their training count as seen.
     const sample_index end = d_history.end();
-    d_history.append_zeros(d_synchroniser.reach());
+    d_history.append_zeros(d_synchroniser.samples_after());
     while (d_detector.due() <= end)
         search();
     while (!d_candidates.empty())
@@ -284,8 +211,7 @@ void frame_finder::restart(sample_index index, const std::string& reason)
             return each.better().finding == acquisition::certain;
         });
     if (unread != d_acquired.end())
-        d_on_loss(
-            { unread->better().alignment, {}, nullptr, {} }, frame_loss::cut, reason);
+        d_on_loss({ unread->better().sync }, frame_loss::cut, reason);
 
     d_bursts.clear();
     d_acquired.clear();

@@ -1,28 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "header_reader.h"
-#include "link/frame/link_codes.h"
+#include "header_judge.h"
+#include "link/sync/burst_marks.h"
 #include "link/sync/interference_monitor.h"
-#include "link/sync/synchroniser.h"
 
 #include <deque>
 
 namespace gr::stbc::ofdm {
-
-//! What the search has learnt of a frame.
-struct sighted_frame {
-    frame_alignment alignment;
-    frame_header header;
-    code::sptr payload_code;      //!< null without a header that this receiver can follow
-    std::optional<double> snr_db; //!< by the first training, if that was read
-
-    //! The input sample at which the frame starts, by the centre of its paths.
-    std::uint64_t sample_offset() const
-    {
-        return std::max<sample_index>(alignment.start + std::lround(alignment.delay), 0);
-    }
-};
 
 //! A whole frame with a header that this receiver can follow.
 struct found_frame : sighted_frame {
@@ -30,8 +15,6 @@ struct found_frame : sighted_frame {
 
     antenna_streams samples; //!< as extract_frame() gives them
 };
-
-enum class frame_loss { header_failure, unsupported, mirrored, cut };
 
 /*!
  * \brief Finds frames in the received streams, and reads their headers.
@@ -58,7 +41,10 @@ public:
 
     //! Says that a burst of this length starts at a sample that is about to be pushed. A
     //! frame that a slow sample clock has shortened then does not wait for the next one.
-    void mark_burst(sample_index start, sample_index length);
+    void mark_burst(sample_index start, sample_index length)
+    {
+        d_bursts.push_back({ start, length });
+    }
 
     //! The next whole frame, valid until the next call; null when it needs more samples.
     found_frame* next();
@@ -75,50 +61,30 @@ public:
     const notch_filter& notch() const { return d_monitor.notch(); }
 
 private:
-    //! Where there is interference, a frame is acquired both with its notch and without.
-    struct acquired_frame {
-        acquisition plain;
-        acquisition notched;
-        sample_index due; //!< the end of its header
-
-        const acquisition& better() const
-        {
-            return notched.finding > plain.finding ? notched : plain;
-        }
-    };
     struct awaited_frame {
         sighted_frame frame;
         sample_index end;
         sample_index missing; //!< samples after the end that are taken as zeros
     };
-    struct marked_burst {
-        sample_index start;
-        sample_index length;
-    };
 
-    sample_index lookahead() const;
     sample_index lookback() const;
     void search();
     void acquire();
-    std::pair<const acquisition*, header_bytes>
-    read_better(const acquired_frame& acquired);
+    sample_index header_end(const acquired_frame& acquired) const;
     void read_header();
     bool same_preamble(std::optional<sample_index> known, sample_index start) const;
-    std::string objection(header_status status, const frame_header& header) const;
-    sample_index shortfall(sample_index start, sample_index length) const;
     found_frame* complete_frame();
     void release_samples();
 
     const frame_layout d_layout;
-    header_reader d_reader;
-    code_table d_codes;
     loss_handler d_on_loss;
     sample_history d_history;
     interference_monitor d_monitor;
     preamble_detector d_detector;
     synchroniser d_synchroniser;
+    header_judge d_judge;
 
-    std::deque<marked_burst> d_bursts;
+    std::deque<burst_mark> d_bursts;
     std::deque<preamble_candidate> d_candidates;
     std::deque<acquired_frame> d_acquired;
     std::optional<awaited_frame> d_awaited;

@@ -112,7 +112,7 @@ void interference_monitor::step(const sample_history& history)
 void interference_monitor::design_notch(float median)
 {
     // The median is often the signal's level, and the interference must go well below
-    // that.
+    // that: 15 dB.
     constexpr double extra_depth = 30;
     const auto is_loud = [&](unsigned k) { return d_lasting[k] > 2 * median; };
 

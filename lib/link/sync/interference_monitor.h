@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "notch_filter.h"
+#include "sample_kernels.h"
 
 #include <gnuradio/fft/fft.h>
 

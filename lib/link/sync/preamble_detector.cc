@@ -17,9 +17,10 @@ double peak_score(const preamble_candidate& candidate)
 
 preamble_detector::preamble_detector(const frame_layout& layout, unsigned num_rx)
     : d_period(layout.preamble_period()),
-      // White noise passes with a probability of exp(-12) in each window.
-      d_threshold(std::max(0.1, std::sqrt(12.0 / ((span - 1) * d_period * num_rx)))),
-      d_mean_scale(1 / std::sqrt((span - 1.0F) * d_period)), d_num_rx(num_rx),
+      // White noise passes with a probability of exp(-12) in each window. The least
+      // threshold, 0.1, is the correlation of a preamble at -9.5 dB.
+      d_threshold(std::max(0.1, std::sqrt(12.0 / ((periods - 1) * d_period * num_rx)))),
+      d_mean_scale(1 / std::sqrt((periods - 1.0F) * d_period)), d_num_rx(num_rx),
       d_filtered(2 * d_period * num_rx)
 {
 }
@@ -34,11 +35,11 @@ void preamble_detector::restart(sample_index index)
 
 std::optional<preamble_candidate> preamble_detector::test_window()
 {
-    // The window's last span - 1 periods are compared with its first span - 1.
-    const unsigned oldest = d_newest + 1 == span ? 0 : d_newest + 1;
+    // The window's last nine periods are compared with its first nine.
+    const unsigned oldest = d_newest + 1 == periods ? 0 : d_newest + 1;
     const auto& first = d_sums[oldest].of;
     const auto& last = d_sums[d_newest].of;
-    period_sums& window = d_window;
+    period_sums window;
     for (unsigned i = 0; i < period_sums::totals + d_num_rx; i += 2) {
         // Two sums at a time, which the compiler keeps in one vector.
         float parts[4] = {};
@@ -54,7 +55,7 @@ std::optional<preamble_candidate> preamble_detector::test_window()
     const sample both = later(period_sums::energy) + earlier(period_sums::energy);
     const double energy = 0.5 * both.real() + 0.5 * both.imag();
 
-    const unsigned count = (span - 1) * d_period;
+    const unsigned count = (periods - 1) * d_period;
     sample periodic(straight.real() + straight.imag(), crossed.imag() - crossed.real());
     float mean_energy = 0;
     for (unsigned i = period_sums::totals; i < period_sums::totals + d_num_rx; i++) {
@@ -71,7 +72,7 @@ std::optional<preamble_candidate> preamble_detector::test_window()
     // Under the first bound, what is left beside the mean is rounding.
     if (variation <= 1e-5 * energy || std::norm(product) <= bar)
         return std::nullopt;
-    return preamble_candidate{ d_position - span * d_period,
+    return preamble_candidate{ d_position - periods * d_period,
                                4 * std::arg(product) / two_pi,
                                std::abs(product) / variation,
                                std::sqrt(variation / (count * d_num_rx)) };
@@ -80,7 +81,7 @@ std::optional<preamble_candidate> preamble_detector::test_window()
 std::optional<preamble_candidate> preamble_detector::step(const sample_history& history,
                                                           const notch_filter& notch)
 {
-    d_newest = d_newest + 1 == span ? 0 : d_newest + 1;
+    d_newest = d_newest + 1 == periods ? 0 : d_newest + 1;
     if (notch) {
         for (unsigned rx = 0; rx < d_num_rx; rx++)
             filter_samples(history.at(rx, d_position - d_period),

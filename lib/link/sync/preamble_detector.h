@@ -4,7 +4,6 @@
 #include "link/frame/frame_layout.h"
 #include "sample_kernels.h"
 
-#include <array>
 #include <optional>
 
 namespace gr::stbc::ofdm {
@@ -39,7 +38,7 @@ public:
                                            const notch_filter& notch);
 
 private:
-    static constexpr unsigned span = frame_layout::preamble_periods;
+    static constexpr unsigned periods = frame_layout::preamble_periods;
     //! A candidate is the best within this many periods on either side.
     static constexpr unsigned guard = 3;
 
@@ -51,8 +50,7 @@ private:
     float d_mean_scale; //!< takes a total to a value whose power is the mean's energy
     unsigned d_num_rx;
     unsigned d_newest = 0; //!< in the ring of sums
-    std::array<period_sums, span> d_sums{};
-    period_sums d_window{};
+    std::array<period_sums, periods> d_sums{};
     std::vector<sample> d_filtered; //!< two periods of each antenna
     std::optional<preamble_candidate> d_best;
     unsigned d_best_age = 0;

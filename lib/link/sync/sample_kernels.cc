@@ -14,36 +14,22 @@ using namespace simd::HWY_NAMESPACE;
 // Samples stay interleaved, since parting them would cost more than the work itself.
 #if HWY_TARGET == HWY_SCALAR
 //! The least that holds a sample.
-struct samples_vec {
-    sample value;
-
-    samples_vec operator+(samples_vec other) const { return { value + other.value }; }
-    samples_vec operator-(samples_vec other) const { return { value - other.value }; }
-    samples_vec operator*(samples_vec other) const
-    {
-        return { { value.real() * other.value.real(),
-                   value.imag() * other.value.imag() } };
-    }
-};
+using samples_vec = float __attribute__((vector_size(sizeof(sample))));
 constexpr unsigned samples_per_vec = 1;
 
-HWY_INLINE samples_vec load_samples(const sample* from) { return { *from }; }
-HWY_INLINE void store_samples(samples_vec v, sample* to) { *to = v.value; }
-HWY_INLINE samples_vec each_sample(sample value) { return { value }; }
-HWY_INLINE samples_vec swapped(samples_vec v)
-{
-    return { { v.value.imag(), v.value.real() } };
-}
+HWY_INLINE samples_vec each_sample(sample s) { return samples_vec{ s.real(), s.imag() }; }
+HWY_INLINE sample sample_sum(samples_vec v) { return { v[0], v[1] }; }
+HWY_INLINE samples_vec load_samples(const sample* from) { return each_sample(*from); }
+HWY_INLINE void store_samples(samples_vec v, sample* to) { *to = sample_sum(v); }
+HWY_INLINE samples_vec swapped(samples_vec v) { return samples_vec{ v[1], v[0] }; }
 HWY_INLINE samples_vec MulAdd(samples_vec a, samples_vec b, samples_vec c)
 {
     return a * b + c;
 }
 HWY_INLINE samples_vec clamped(samples_vec v, float low, float high)
 {
-    return { { std::clamp(v.value.real(), low, high),
-               std::clamp(v.value.imag(), low, high) } };
+    return v < low ? low : (v > high ? high : v);
 }
-HWY_INLINE sample sample_sum(samples_vec v) { return v.value; }
 #else
 using samples_vec = vec;
 constexpr unsigned samples_per_vec = num_lanes / 2;
@@ -93,25 +79,17 @@ HWY_INLINE void for_each_vector(
     std::copy_n(last, count - whole, to + whole);
 }
 
-HWY_INLINE vec within(vec value, part_range range)
-{
-    const vec size = hn::Abs(value);
-    return hn::IfThenElseZero(hn::And(size >= all(range.least), size <= all(range.most)),
-                              value);
-}
-
-#if HWY_TARGET == HWY_SCALAR
-HWY_INLINE samples_vec within(samples_vec v, part_range range)
-{
-    return { { hn::GetLane(within(all(v.value.real()), range)),
-               hn::GetLane(within(all(v.value.imag()), range)) } };
-}
-#endif
-
 void copy_lanes(const sample* from, std::size_t count, part_range range, sample* to)
 {
     for_each_vector(from, count, to, 0, [&](const sample* in) STBC_INLINE_LAMBDA {
-        return within(load_samples(in), range);
+        const samples_vec value = load_samples(in);
+#if HWY_TARGET == HWY_SCALAR
+        const samples_vec size = value < 0 ? -value : value;
+        return size >= range.least && size <= range.most ? value : 0.0F;
+#else
+        const vec size = hn::Abs(value);
+        return hn::IfThenElseZero(hn::And(size >= all(range.least), size <= all(range.most)), value);
+#endif
     });
 }
 

@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "notch_filter.h"
+#include "link/frame/samples.h"
 
 #include <gnuradio/stbc/link_limits.h>
+
+#include <array>
 
 // The loops through which every received sample passes, on the widest vectors at hand.
 namespace gr::stbc::ofdm {
@@ -30,6 +32,19 @@ void correct_samples(const sample* from,
                      std::size_t count,
                      const sample_correction& how,
                      sample* to);
+
+//! A causal FIR filter that takes out narrow-band interference. It is short enough to lie
+//! within the prefix, so the rest of the receiver takes it for a part of the channel.
+struct notch_filter {
+    static constexpr unsigned max_taps = 9;
+
+    unsigned size = 0; //!< 0 for no filter
+    std::array<sample, max_taps> taps{};
+    double interference = 0; //!< its power over that of the rest of the input
+    double frequency = 0;    //!< of its peak, in cycles a sample
+
+    explicit operator bool() const { return size != 0; }
+};
 
 //! It reads the most taps that a filter can have before \p from too.
 void filter_samples(const sample* from,

@@ -3,7 +3,6 @@
 #include "core/common/checks.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 namespace gr::stbc::ofdm {
 
@@ -15,8 +14,6 @@ modulator::modulator(unsigned num_tx, unsigned fft_len, unsigned cp_len, unsigne
       d_bins(num_tx)
 {
     in_range("padding", padding, 0, max_padding);
-    for (unsigned port = 0; port < d_layout.ports; port++)
-        d_antenna_of_port.push_back(port % num_tx);
     for (const unsigned carrier : d_layout.data_carriers)
         d_data_bins.push_back(d_layout.bin(carrier));
     d_bins.resize(fft_len);
@@ -47,7 +44,7 @@ void modulator::make_preamble()
 
 void modulator::put_on_port(std::size_t symbol, unsigned carrier, sample value)
 {
-    const unsigned antenna = d_antenna_of_port[d_layout.port(symbol, carrier)];
+    const unsigned antenna = d_layout.antenna(symbol, carrier, d_bins.count());
     d_bins[antenna][d_layout.bin(carrier)] = d_scale * value;
 }
 

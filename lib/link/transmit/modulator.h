@@ -45,7 +45,6 @@ private:
     frame_layout d_layout;
     unsigned d_padding;
     float d_scale;
-    std::vector<unsigned> d_antenna_of_port;
     std::vector<unsigned> d_data_bins;
     gr::fft::fft_complex_rev d_fft;
     bit_coder d_header_coder;

@@ -8,7 +8,7 @@
 namespace gr::stbc::ofdm {
 namespace {
 
-//! The device's interpolators overshoot the samples a little.
+//! The device's interpolators overshoot the samples a little. This leaves them 0.45 dB.
 constexpr float highest_peak = 0.95F;
 
 //! The largest |I| or |Q|, or NaN. Magnitudes order as their bits do, which vectorises.
