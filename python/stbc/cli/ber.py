@@ -22,47 +22,26 @@ from ..simulation.ber_setup import ber_result
 from ..simulation.ber_sweep import ber_points
 from ..simulation.points import Point
 from . import sweep_arguments as sweep
-from .code_arguments import chosen_code, count
+from .code_arguments import chosen_code
+from .option_group import SEVERAL, OptionGroup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    sweep.add_curves(parser, NAMED, "0:2:16")
-    add = parser.add_argument
-    add(
-        "--detector",
-        **sweep.SEVERAL,
-        type=str.lower,
-        choices=["ml", "mmse", "zf"],
-        help="(default: ml)",
-    )
-    add(
-        "--csi",
-        **sweep.SEVERAL,
-        type=str.lower,
-        choices=["perfect", "estimated"],
-        help="what the detector knows of the channel (default: perfect)",
-    )
-    add(
-        "--pilot-slots",
-        type=count,
-        metavar="N",
-        help="that an estimated channel comes from (default: the transmit antennas)",
-    )
-    add("--codewords", type=count, metavar="N", help="the most for a point")
-    add("--errors", type=count, metavar="N", help="wrong codewords that end a point")
-    add(
-        "--max-nodes",
-        type=count,
-        default=2**20,
-        metavar="N",
-        help="the budget of a codeword; 0 for none (default: 2^20)",
-    )
-    add(
-        "--paper-search", action="store_true", help="count nodes with the paper's decoder"
-    )
-    sweep.add_outputs(parser, ber_result)
-    fading = parser.add_argument_group("fading (default: independent Rayleigh)")
-    sweep.add_fading(fading, "(n, Nt, Nr)", **sweep.SEVERAL)
+    group = OptionGroup(parser)
+    sweep.add_curves(group, NAMED)
+    group.choice("--detector", ["ml", "mmse", "zf"], "(default: ml)", **SEVERAL)
+    group.choice("--csi", ["perfect", "estimated"],
+                 "what the detector knows of the channel (default: perfect)", **SEVERAL)
+    group.count("--pilot-slots",
+                "that an estimated channel comes from (default: the transmit antennas)")
+    group.count("--codewords", "the most for a point")
+    group.count("--errors", "wrong codewords that end a point")
+    group.count("--max-nodes", "the budget of a codeword; 0 for none (default: 2^20)",
+                default=2**20)
+    group.switch("--paper-search", "count nodes with the paper's decoder")
+    sweep.add_outputs(group, ber_result)
+    fading = OptionGroup(parser, "fading (default: independent Rayleigh)")
+    sweep.add_fading(fading, "(n, Nt, Nr)", **SEVERAL)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,64 +19,31 @@ from .._util.files import check_output, is_stream
 from .._util.signals import HeldSignals, set_handler
 from ..codes.code_writer import write_code
 from ..designer.search import DEFAULT_ERRORS, Interrupted, design_and_report
-from .code_arguments import add_code_settings, chosen_code, count
-from .link.values import decibels
-from .run_arguments import INTERRUPTED
+from .code_arguments import add_code_settings, chosen_code
+from .option_group import OptionGroup
+from .run_arguments import INTERRUPTED, add_run_settings
+from .values import decibels
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("code", metavar="CODE", help="a name, or a file of weights")
-    add(
-        "-o",
-        "--output",
-        required=True,
-        metavar="FILE",
-        help="the new code: JSON, or NumPy's format if it ends in .npy",
-    )
-    add_code_settings(parser, several=True)
-    add(
-        "--rx",
-        type=count,
-        metavar="N",
-        help="receive antennas (default: 2, or more if the code needs them)",
-    )
-    aim = parser.add_mutually_exclusive_group()
-    aim.add_argument(
-        "--snr",
-        nargs="+",
-        type=decibels,
-        metavar="DB",
-        help="where to do well: one for each --qam, or several for one",
-    )
-    aim.add_argument(
-        "--ber",
-        type=float,
-        metavar="RATE",
-        help="or do well at the SNR where CODE has this bit error rate (default: 1e-3)",
-    )
-    add(
-        "--max-papr",
-        type=decibels,
-        metavar="DB",
-        help="limit on the single-carrier peak-to-average power, for each --qam",
-    )
-    add(
-        "--effort",
-        type=float,
-        default=1,
-        metavar="X",
-        help="the search takes X times as long (default: 1)",
-    )
-    add(
-        "--errors",
-        type=count,
-        default=DEFAULT_ERRORS,
-        metavar="N",
-        help="wrong codewords in a point of the last simulation (default: %(default)s)",
-    )
-    add("--seed", type=count, default=0, metavar="N", help="(default: 0)")
-    add("--workers", type=count, metavar="N", help="threads (default: one for each core)")
+    group = OptionGroup(parser)
+    group.add("code", metavar="CODE", help="a name, or a file of weights")
+    group.add("-o", "--output", required=True, metavar="FILE",
+              help="the new code: JSON, or NumPy's format if it ends in .npy")
+    add_code_settings(group, several=True)
+    group.count("--rx", "receive antennas (default: 2, or more if the code needs them)")
+    aim = group.one_of()
+    aim.value("--snr", decibels, "DB",
+              "where to do well: one for each --qam, or several for one", nargs="+")
+    aim.value("--ber", float, "RATE",
+              "or do well at the SNR where CODE has this bit error rate (default: 1e-3)")
+    group.value("--max-papr", decibels, "DB",
+                "limit on the single-carrier peak-to-average power, for each --qam")
+    group.value("--effort", float, "X", "the search takes X times as long (default: 1)",
+                default=1)
+    group.count("--errors", "wrong codewords in a point of the last simulation "
+                "(default: %(default)s)", default=DEFAULT_ERRORS)
+    add_run_settings(group, with_cluster=False)
 
 
 def run(args: argparse.Namespace) -> int:

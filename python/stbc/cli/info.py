@@ -20,27 +20,19 @@ from ..codes.code_report import code_report
 from ..codes.code_text import describe, summarise
 from ..codes.constellations import NAMED
 from ..stbc_python import code, code_names
-from .code_arguments import add_code_settings, chosen_code, count
+from .code_arguments import add_code_settings, chosen_code
+from .option_group import OptionGroup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "code",
-        nargs="?",
-        metavar="CODE",
-        help="a name, or a JSON or .npy file of weights",
-    )
-    add_code_settings(parser, NAMED)
-    parser.add_argument(
-        "--max-differences",
-        type=count,
-        default=0,
-        metavar="N",
-        help="bound on the determinant search (default: a few seconds' worth)",
-    )
-    parser.add_argument(
-        "--json", action="store_true", help="print JSON, with the weights"
-    )
+    group = OptionGroup(parser)
+    group.value("code", str, "CODE", "a name, or a JSON or .npy file of weights",
+                nargs="?")
+    add_code_settings(group, NAMED)
+    group.count("--max-differences",
+                "bound on the determinant search (default: a few seconds' worth)",
+                default=0)
+    group.switch("--json", "print JSON, with the weights")
 
 
 def run(args: argparse.Namespace) -> int:

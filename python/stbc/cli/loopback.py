@@ -27,7 +27,7 @@ from .link.radio_report import describe_transmitter, transmit_alarms
 from .link.receiving import ReceivingEnd
 from .link.sending import SendingEnd
 from .link.session import Session, new_flowgraph
-from .link.values import ranged
+from .option_group import OptionGroup
 
 BUILT_IN_BYTES = 250_000  # 250 packets: enough to show a loss of 1%
 # No further pass starts once this many packets in a row have brought nothing new.
@@ -35,23 +35,11 @@ HOPELESS_PACKETS = 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        nargs="?",
-        type=input_path,
-        metavar="FILE",
-        help="(default: built-in data)",
-    )
-    parser.add_argument(
-        "-o", "--output", metavar="OUT", help="where to write what arrives"
-    )
-    parser.add_argument(
-        "--passes",
-        type=ranged(int, 1, 10**6),
-        default=50,
-        metavar="N",
-        help="at most; each after the first sends what is missing (default: %(default)s)",
-    )
+    group = OptionGroup(parser)
+    group.value("file", input_path, "FILE", "(default: built-in data)", nargs="?")
+    group.add("-o", "--output", metavar="OUT", help="where to write what arrives")
+    text = "at most; each after the first sends what is missing (default: %(default)s)"
+    group.integer("--passes", (1, 10**6), text, default=50)
     options.add_sending(parser)
     options.add_receiving(parser)
     channel_options.add_channel(parser)

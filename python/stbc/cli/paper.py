@@ -22,7 +22,7 @@ from ..simulation.experiment import Experiment
 from ..simulation.paper.curves import RATE_2, RATE_3_2, Curves, paper_points, select
 from ..simulation.paper.report import Table, tables, worst_cases
 from ..simulation.result_files import FORMATS, plot_results, write_csv, write_rows
-from .code_arguments import count
+from .option_group import OptionGroup
 from .run_arguments import INTERRUPTED, add_run_settings, running
 
 _FIGURES = {
@@ -36,17 +36,14 @@ _NOTE = textwrap.fill(NOTES["multiplexed_ostbc"], 90)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+    group = OptionGroup(parser)
+    add = group.add
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="made if missing")
-    add(
-        "--codewords",
-        type=count,
-        default=10**7,
-        metavar="N",
-        help="the most for a point; the other stops scale with it (default: 1e7)",
-    )
+    group.count("--codewords",
+                "the most for a point; the other stops scale with it (default: 1e7)",
+                default=10**7)
     add("--format", choices=FORMATS, default="png", help="of the figures (default: png)")
-    add_run_settings(parser)
+    add_run_settings(group)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -15,7 +15,7 @@ Examples:
 """
 
 import argparse
-from typing import Any, Dict, List
+from typing import List
 
 from ..codes.constellations import SQUARE_QAM
 from ..simulation.experiment import Experiment
@@ -24,41 +24,36 @@ from ..simulation.per_sweep import TimedExperiment, per_points
 from ..simulation.points import Point
 from ..stbc_python import link_limits
 from . import sweep_arguments as sweep
-from .code_arguments import chosen_code, count
+from .code_arguments import chosen_code
 from .link import channel_options, options
+from .option_group import SEVERAL, OptionGroup
 
 _CHANNEL = {"channel": "epa", "doppler": 0.0, "freq_offset": 0.0, "clock_offset": 0.0}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    sweep.add_curves(parser, SQUARE_QAM, "0:2:16")
-    add = parser.add_argument
-    add(
-        "--fec",
-        **sweep.SEVERAL,
-        type=str.lower,
-        choices=sorted(link_limits.fec_names),
-        help="rates of the convolutional code (default: 1/2)",
-    )
-    add("--packet-bytes", type=count, default=1000, metavar="N", help="(default: 1000)")
-    add("--packets", type=count, metavar="N", help="the most for a point")
-    add("--errors", type=count, metavar="N", help="lost packets that end a point")
-    sweep.add_outputs(parser, per_result)
+    group = OptionGroup(parser)
+    sweep.add_curves(group, SQUARE_QAM)
+    group.choice("--fec", sorted(link_limits.fec_names),
+                 "rates of the convolutional code (default: 1/2)", **SEVERAL)
+    group.count("--packet-bytes", "(default: 1000)", default=1000)
+    group.count("--packets", "the most for a point")
+    group.count("--errors", "lost packets that end a point")
+    sweep.add_outputs(group, per_result)
 
     group = channel_options.add_channel(parser, _CHANNEL)
     sweep.add_fading(group, "(n, taps, Nt, Nr) or (n, Nt, Nr)")
-    add = group.add_argument
-    paths: Dict[str, Any] = {**sweep.SEVERAL, "type": float}
-    add("--path-delays", **paths, metavar="S", help="your own paths, in seconds")
-    add("--path-powers", **paths, metavar="DB", help="of those paths (default: equal)")
-    add("--phase-noise", type=float, metavar="HZ", help="the oscillator's 3 dB linewidth")
+    group.value("--path-delays", float, "S", "your own paths, in seconds", **SEVERAL)
+    group.value("--path-powers", float, "DB", "of those paths (default: equal)",
+                **SEVERAL)
+    group.value("--phase-noise", float, "HZ", "the oscillator's 3 dB linewidth")
     options.add_frame(parser)
 
-    add = parser.add_argument_group("receiver (default: as in ofdm_rx)").add_argument
-    add("--iterations", **sweep.SEVERAL, type=count, metavar="N", help="the most passes")
-    add("--max-nodes", type=count, metavar="N", help="a codeword's budget; 0 for none")
-    add("--threads", type=count, metavar="N", help="0 for one on each core")
-    add("--no-speed", action="store_true", help="do not time the receiver")
+    group = OptionGroup(parser, "receiver (default: as in ofdm_rx)")
+    group.count("--iterations", "the most passes", **SEVERAL)
+    group.count("--max-nodes", "a codeword's budget; 0 for none")
+    group.count("--threads", "0 for one on each core")
+    group.switch("--no-speed", "do not time the receiver")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -11,22 +11,18 @@ from .._util.files import PathLike
 from .._util.signals import HeldSignals, set_handler
 from .._util.terminal import printable
 from ..simulation.experiment import Experiment
-from .code_arguments import count
+from .option_group import OptionGroup
 
 INTERRUPTED = 128 + signal.SIGINT
 
 
-def add_run_settings(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=count, default=0, metavar="N", help="(default: 0)")
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument(
-        "--workers", type=count, metavar="N", help="threads (default: one for each core)"
-    )
-    where.add_argument(
-        "--scheduler",
-        metavar="ADDRESS",
-        help="run on the Dask cluster with this scheduler, such as tcp://HOST:8786",
-    )
+def add_run_settings(group: OptionGroup, with_cluster: bool = True) -> None:
+    group.count("--seed", "(default: 0)", default=0)
+    where = group.one_of()
+    where.count("--workers", "threads (default: one for each core)")
+    if with_cluster:
+        text = "run on the Dask cluster with this scheduler, such as tcp://HOST:8786"
+        where.value("--scheduler", str, "ADDRESS", text)
 
 
 @contextlib.contextmanager

@@ -32,41 +32,25 @@ from .link.pipes import output_name, output_path
 from .link.playback import PLAYBACK_OPTIONS, Playback, add_playback
 from .link.receiving import ReceivingEnd
 from .link.session import Session, Stopwatch, new_flowgraph
-from .link.values import ranged
+from .option_group import OptionGroup
+from .values import ranged
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("-o", "--output", metavar="OUT", required=True, help="the file")
-    parser.add_argument(
-        "--timeout",
-        type=ranged(float, 0, math.inf),
-        metavar="S",
-        help="give up after this long without a new piece (default: never)",
-    )
-    group = parser.add_argument_group("the transmitter")
-    group.add_argument(
-        "--tx",
-        type=ranged(int, 1, link_limits.max_tx),
-        metavar="N",
-        help="its antennas, if more than 4",
-    )
-    group.add_argument(
-        "--code",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="its code, if that is not built in; may be given several times",
-    )
-    group = parser.add_argument_group("recordings")
+    group = OptionGroup(parser)
+    group.add("-o", "--output", metavar="OUT", required=True, help="the file")
+    group.value("--timeout", ranged(float, 0, math.inf), "S",
+                "give up after this long without a new piece (default: never)")
+    group = OptionGroup(parser, "the transmitter")
+    group.integer("--tx", (1, link_limits.max_tx), "its antennas, if more than 4")
+    group.value("--code", str, "FILE",
+                "its code, if that is not built in; may be given several times",
+                action="append", default=[])
+    group = OptionGroup(parser, "recordings")
     add_playback(group)
-    group.add_argument(
-        "--record", metavar="X.sigmf-meta", help="save what the radio hears"
-    )
-    group.add_argument(
-        "--format",
-        metavar="TYPE",
-        help="of headerless files and --record: cf32 (the default), ci16, ci16_be, ...",
-    )
+    group.value("--record", str, "X.sigmf-meta", "save what the radio hears")
+    text = "of headerless files and --record: cf32 (the default), ci16, ci16_be, ..."
+    group.value("--format", str, "TYPE", text)
     options.add_receiving(parser)
     options.add_frame(parser)
     radio_options.add_radio(parser, "rx")

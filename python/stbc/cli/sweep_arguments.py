@@ -16,69 +16,48 @@ from ..simulation.experiment import Experiment
 from ..simulation.points import Point
 from ..simulation.results import Results
 from ..simulation.sweep import MAX_POINTS, Outputs
-from .code_arguments import add_code_settings, count
+from .code_arguments import add_code_settings
 from .link.pipes import input_path
-from .link.values import decibels
+from .option_group import SEVERAL, OptionGroup
 from .run_arguments import INTERRUPTED, add_run_settings, running
+from .values import decibels
 
-SEVERAL: Dict[str, Any] = {"nargs": "+", "action": "extend"}
-
-
-def add_curves(
-    parser: argparse.ArgumentParser, constellations: Sequence[Key], usual_snrs: str
-) -> None:
-    add = parser.add_argument
-    add("--code", **SEVERAL, required=True, help="names, or files of weights")
-    add_code_settings(parser, constellations, several=True)
-    add("--rx", type=count, default=2, metavar="N", help="receive antennas (default: 2)")
-    axis = parser.add_mutually_exclusive_group()
-    values: Dict[str, Any] = {**SEVERAL, "type": _decibel_range, "metavar": "DB"}
-    axis.add_argument(
-        "--snr",
-        **values,
-        help=f"per receive antenna: values, or FIRST:STEP:LAST (default: {usual_snrs})",
-    )
-    axis.add_argument("--ebn0", **values, help="Eb/N0, in place of --snr")
-    parser.set_defaults(usual_snrs=usual_snrs)
+USUAL_SNRS = "0:2:16"
 
 
-def add_fading(group: argparse._ActionsContainer, shapes: str, **option: Any) -> None:
-    def add(flag: str, metavar: str, text: str) -> None:
-        group.add_argument(flag, type=float, metavar=metavar, help=text, **option)
-
-    add("--k-factor", "K", "line-of-sight over scattered power, linear; inf: no fading")
-    add("--tx-correlation", "R", "of neighbouring transmit antennas, from 0 to 1")
-    add("--rx-correlation", "R", "of neighbouring receive antennas, from 0 to 1")
-    group.add_argument(
-        "--channels",
-        type=input_path,
-        metavar="FILE",
-        help=f"your own, in place of the fading: a .npy or .mat array, {shapes}",
-    )
+def add_curves(group: OptionGroup, constellations: Sequence[Key]) -> None:
+    group.add("--code", **SEVERAL, required=True, help="names, or files of weights")
+    add_code_settings(group, constellations, several=True)
+    group.count("--rx", "receive antennas (default: 2)", default=2)
+    axis = group.one_of()
+    text = f"per receive antenna: values, or FIRST:STEP:LAST (default: {USUAL_SNRS})"
+    axis.value("--snr", _decibel_range, "DB", text, **SEVERAL)
+    axis.value("--ebn0", _decibel_range, "DB", "Eb/N0, in place of --snr", **SEVERAL)
 
 
-def add_outputs(parser: argparse.ArgumentParser, kind: Any) -> None:
-    add = parser.add_argument
-    add_run_settings(parser)
-    add("--csv", metavar="FILE", help="write a row for each point; - for standard output")
-    add("--plot", metavar="FILE", help="draw the curves, as .png, .pdf, .svg or .eps")
-    add(
-        "--panels",
-        **SEVERAL,
-        type=str.lower,
-        choices=list(kind.QUANTITIES),
-        help=f"what the plot shows (default: {' '.join(kind.USUAL_PANELS)})",
-    )
-    add(
-        "--checkpoint",
-        metavar="FILE",
-        help="keep the counts here for good, so that a later run can extend them",
-    )
+def add_fading(group: OptionGroup, shapes: str, **option: Any) -> None:
+    group.value("--k-factor", float, "K",
+                "line-of-sight over scattered power, linear; inf: no fading", **option)
+    for side, kind in (("tx", "transmit"), ("rx", "receive")):
+        group.value(f"--{side}-correlation", float, "R",
+                    f"of neighbouring {kind} antennas, from 0 to 1", **option)
+    group.value("--channels", input_path, "FILE",
+                f"your own, in place of the fading: a .npy or .mat array, {shapes}")
+
+
+def add_outputs(group: OptionGroup, kind: Any) -> None:
+    add_run_settings(group)
+    group.value("--csv", str, "FILE", "write a row for each point; - for standard output")
+    group.value("--plot", str, "FILE", "draw the curves, as .png, .pdf, .svg or .eps")
+    text = f"what the plot shows (default: {' '.join(kind.USUAL_PANELS)})"
+    group.choice("--panels", kind.QUANTITIES, text, **SEVERAL)
+    group.value("--checkpoint", str, "FILE",
+                "keep the counts here for good, so that a later run can extend them")
 
 
 def shared_settings(args: argparse.Namespace) -> Dict[str, Any]:
     """The arguments that ber_points() and per_points() both take, beside the codes."""
-    ranges = args.ebn0 or args.snr or [_decibel_range(args.usual_snrs)]
+    ranges = args.ebn0 or args.snr or [_decibel_range(USUAL_SNRS)]
     fading = ("k_factor", "tx_correlation", "rx_correlation", "channels")
     return {
         "qam_order": args.qam,

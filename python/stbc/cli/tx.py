@@ -28,25 +28,18 @@ from .link.pipes import input_path
 from .link.radio_report import describe_transmitter, transmit_alarms, transmit_losses
 from .link.sending import SendingEnd
 from .link.session import Session, Stopwatch, new_flowgraph
-from .link.values import ranged
+from .option_group import OptionGroup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=input_path, metavar="FILE")
-    parser.add_argument(
-        "--repeat",
-        type=ranged(int, 0, 10**9),
-        nargs="?",
-        const=0,
-        default=1,
-        metavar="N",
-        help="send the file N times in all; with no N, until Ctrl-C",
-    )
-    group = parser.add_argument_group("recording, in place of a radio")
-    group.add_argument(
-        "--record", metavar="X.sigmf-meta", help="a channel for each antenna"
-    )
-    group.add_argument("--format", metavar="TYPE", help="cf32 (the default), ci16, ...")
+    group = OptionGroup(parser)
+    group.add("file", type=input_path, metavar="FILE")
+    group.integer("--repeat", (0, 10**9),
+                  "send the file N times in all; with no N, until Ctrl-C",
+                  nargs="?", const=0, default=1)
+    group = OptionGroup(parser, "recording, in place of a radio")
+    group.value("--record", str, "X.sigmf-meta", "a channel for each antenna")
+    group.value("--format", str, "TYPE", "cf32 (the default), ci16, ...")
     options.add_sending(parser)
     options.add_frame(parser)
     radio_options.add_radio(parser, "tx")

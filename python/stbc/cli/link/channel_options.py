@@ -6,9 +6,10 @@ import math
 from typing import Any, Dict
 
 from ... import stbc_python as stbc
+from ..option_group import OptionGroup
+from ..values import decibels, ranged
 from .display import Row
 from .options import DEFAULT_RATE, refuse_unused
-from .values import decibels, hertz, ranged
 
 # Each channel's longest echo, in seconds.
 _DELAY_SPREAD = {"awgn": 0, "flat": 0, "epa": 410e-9, "eva": 2510e-9, "etu": 5000e-9}
@@ -24,36 +25,26 @@ _DEFAULTS = {
 
 def add_channel(
     parser: argparse.ArgumentParser, defaults: Dict[str, Any] = _DEFAULTS
-) -> argparse._ArgumentGroup:
+) -> OptionGroup:
     """Adds the options that `defaults` has a value for."""
-    group = parser.add_argument_group("simulated channel")
 
-    def add(flag: str, text: str, **option: Any) -> None:
-        usual = defaults.get(flag[2:].replace("-", "_"))
-        if usual is None:
-            return
-        shown = usual if isinstance(usual, str) else f"{usual:g}"
-        group.add_argument(flag, help=f"{text} (default: {shown})", **option)
+    def usual(name: str, text: str) -> str:
+        value = defaults[name]
+        return f"{text} (default: {value if isinstance(value, str) else f'{value:g}'})"
 
-    add(
-        "--channel",
-        "no fading, flat Rayleigh fading, or a 3GPP profile, for which --fft-len is by "
-        "default long enough",
-        type=str.lower,
-        choices=list(_DELAY_SPREAD),
-    )
-    add(
-        "--snr",
-        "per receive antenna",
-        type=ranged(decibels, -100, math.inf),
-        metavar="DB",
-    )
-    add("--doppler", "the largest shift", type=ranged(hertz, 0, 1e9), metavar="HZ")
-    add("--freq-offset", "of the carrier", type=ranged(hertz, -1e9, 1e9), metavar="HZ")
-    add("--clock-offset", "of the sampling", type=ranged(float, -1e3, 1e3), metavar="PPM")
-    add(
-        "--seed", "of the fading and noise", type=ranged(int, 0, 2**64 - 1), metavar="N"
-    )
+    group = OptionGroup(parser, "simulated channel")
+    text = ("no fading, flat Rayleigh fading, or a 3GPP profile, for which --fft-len is "
+            "by default long enough")
+    group.choice("--channel", _DELAY_SPREAD, usual("channel", text))
+    if "snr" in defaults:
+        group.value("--snr", ranged(decibels, -100, math.inf), "DB",
+                    usual("snr", "per receive antenna"))
+    group.hertz("--doppler", (0, 1e9), usual("doppler", "the largest shift"))
+    group.hertz("--freq-offset", (-1e9, 1e9), usual("freq_offset", "of the carrier"))
+    group.value("--clock-offset", ranged(float, -1e3, 1e3), "PPM",
+                usual("clock_offset", "of the sampling"))
+    if "seed" in defaults:
+        group.integer("--seed", (0, 2**64 - 1), usual("seed", "of the fading and noise"))
     return group
 
 

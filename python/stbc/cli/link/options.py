@@ -7,88 +7,48 @@ from typing import Sequence
 from ...stbc_python import link_limits, ofdm_rx
 from ...transfer.piece import DEFAULT_PIECE_SIZE, MAX_PIECE_SIZE
 from ..code_arguments import add_qam
-from .values import hertz, ranged
+from ..option_group import OptionGroup
+from ..values import ranged
 
 DEFAULT_RATE = 12.5e6
 DEFAULT_FFT_LEN = 64
+RATE_LIMITS = (1e3, 1e10)
 
 
 def add_sending(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("code and modulation")
-    group.add_argument(
-        "--code",
-        default="fgd_rate1",
-        help="a name from `gr_stbc info`, or a file of weights (default: %(default)s)",
-    )
-    group.add_argument(
-        "--tx",
-        type=ranged(int, 1, link_limits.max_tx),
-        metavar="N",
-        help="transmit antennas, for a code that comes in several sizes",
-    )
+    group = OptionGroup(parser, "code and modulation")
+    text = "a name from `gr_stbc info`, or a file of weights (default: %(default)s)"
+    group.add("--code", default="fgd_rate1", help=text)
+    group.integer("--tx", (1, link_limits.max_tx),
+                  "transmit antennas, for a code that comes in several sizes")
     add_qam(group)
-    group.add_argument(
-        "--fec",
-        type=str.lower,
-        choices=sorted(link_limits.fec_names),
-        default="1/2",
-        help="rate of the convolutional code (default: 1/2)",
-    )
-    group.add_argument(
-        "--piece-size",
-        type=ranged(int, 1, MAX_PIECE_SIZE),
-        default=DEFAULT_PIECE_SIZE,
-        metavar="BYTES",
-        help="of the file in each packet (default: %(default)s)",
-    )
+    group.choice("--fec", sorted(link_limits.fec_names),
+                 "rate of the convolutional code (default: 1/2)", default="1/2")
+    group.value("--piece-size", ranged(int, 1, MAX_PIECE_SIZE), "BYTES",
+                "of the file in each packet (default: %(default)s)",
+                default=DEFAULT_PIECE_SIZE)
 
 
 def add_receiving(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("receiver")
-    group.add_argument(
-        "--rx",
-        type=ranged(int, 1, link_limits.max_rx),
-        metavar="N",
-        help="receive antennas (default: 2)",
-    )
-    group.add_argument(
-        "--threads",
-        type=ranged(int, 0, 256),
-        default=0,
-        metavar="N",
-        help="frames decoded side by side (default: 0, for one on each core)",
-    )
-    group.add_argument(
-        "--iterations",
-        type=ranged(int, 1, ofdm_rx.max_iterations),
-        default=ofdm_rx.default_iterations,
-        metavar="N",
-        help="the most passes through detector and decoder for one frame; "
-        "1 gives one pass of exact ML (default: %(default)s)",
-    )
+    group = OptionGroup(parser, "receiver")
+    group.integer("--rx", (1, link_limits.max_rx), "receive antennas (default: 2)")
+    group.integer("--threads", (0, 256),
+                  "frames decoded side by side (default: 0, for one on each core)",
+                  default=0)
+    group.integer("--iterations", (1, ofdm_rx.max_iterations),
+                  "the most passes through detector and decoder for one frame; "
+                  "1 gives one pass of exact ML (default: %(default)s)",
+                  default=ofdm_rx.default_iterations)
 
 
 def add_frame(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("frame (the same at both ends)")
-    group.add_argument(
-        "--rate",
-        type=ranged(hertz, 1e3, 1e10),
-        metavar="HZ",
-        help="samples per second (default: 12.5e6)",
-    )
-    group.add_argument(
-        "--fft-len",
-        type=int,
-        choices=link_limits.fft_lens,
-        metavar="N",
-        help="carriers: 64, 128, 256, 512 or 1024 (default: 64)",
-    )
-    group.add_argument(
-        "--cp-len",
-        type=ranged(int, link_limits.min_cp_len, link_limits.fft_lens[-1] // 4),
-        metavar="N",
-        help="samples of cyclic prefix (default: a quarter of --fft-len)",
-    )
+    group = OptionGroup(parser, "frame (the same at both ends)")
+    group.hertz("--rate", RATE_LIMITS, "samples per second (default: 12.5e6)")
+    group.value("--fft-len", int, "N",
+                "carriers: 64, 128, 256, 512 or 1024 (default: 64)",
+                choices=link_limits.fft_lens)
+    group.integer("--cp-len", (link_limits.min_cp_len, link_limits.fft_lens[-1] // 4),
+                  "samples of cyclic prefix (default: a quarter of --fft-len)")
 
 
 def complete_frame(args: argparse.Namespace) -> None:

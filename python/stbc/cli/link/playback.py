@@ -10,35 +10,24 @@ from ...recording import resampling
 from ...recording.reader import open_recording
 from ...recording.source import RecordingSource
 from ...stbc_python import link_limits
+from ..option_group import OptionGroup
 from . import options
 from .display import StatusLine, counted
 from .receiving import ReceivingEnd
 from .session import Session
-from .values import hertz, ranged
 
 PLAYBACK_OPTIONS = ["recording_rate", "swap_iq"]  #: mean nothing without --recording
 
 
-def add_playback(group: argparse._ArgumentGroup) -> None:
-    group.add_argument(
-        "--recording",
-        nargs="+",
-        metavar="FILE",
-        help="read SigMF recordings, a collection or an archive, "
-        "or a headerless file for each antenna",
-    )
-    group.add_argument(
-        "--recording-rate",
-        type=ranged(hertz, 1e3, 1e10),
-        metavar="HZ",
-        help="its sample rate, if it does not say; it is resampled to --rate",
-    )
-    group.add_argument(
-        "--swap-iq",
-        action="store_true",
-        default=None,
-        help="for a recording whose I and Q are swapped, which mirrors the spectrum",
-    )
+def add_playback(group: OptionGroup) -> None:
+    group.value("--recording", str, "FILE",
+                "read SigMF recordings, a collection or an archive, "
+                "or a headerless file for each antenna", nargs="+")
+    group.hertz("--recording-rate", options.RATE_LIMITS,
+                "its sample rate, if it does not say; it is resampled to --rate")
+    group.switch("--swap-iq",
+                 "for a recording whose I and Q are swapped, which mirrors the spectrum",
+                 default=None)
 
 
 class Playback:

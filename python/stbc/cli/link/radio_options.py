@@ -4,68 +4,41 @@
 import argparse
 from typing import Any, Dict
 
+from ..option_group import OptionGroup
+from ..values import decibels, listed, plain_text, ranged
 from .options import refuse_unused
-from .values import decibels, hertz, listed, plain_text, ranged
 
 _OF_RADIO = ["freq", "lo_offset", "clock_source", "time_source"]
-_OF_DIRECTION: Dict[str, Dict[str, Any]] = {
-    "gain": dict(
-        type=ranged(decibels, -200, 200),
-        metavar="DB",
-        help="for all, or for each channel",
-    ),
-    "channels": dict(type=ranged(int, 0, 1023), metavar="N", help="(default: 0,1,...)"),
-    "antenna": dict(type=plain_text, metavar="PORT", help="for all, or for each channel"),
-    "subdev": dict(type=plain_text, metavar="SPEC", help="for all, or for each board"),
+# Each with the kind of its values, their name in --help, and its help.
+_OF_DIRECTION: Dict[str, Any] = {
+    "gain": (ranged(decibels, -200, 200), "DB", "for all, or for each channel"),
+    "channels": (ranged(int, 0, 1023), "N", "(default: 0,1,...)"),
+    "antenna": (plain_text, "PORT", "for all, or for each channel"),
+    "subdev": (plain_text, "SPEC", "for all, or for each board"),
 }
 _DEFAULT_GAIN = {"tx": "the lowest", "rx": "mid-range"}
 
 
 def add_radio(parser: argparse.ArgumentParser, *directions: str) -> None:
     """With both "tx" and "rx", there is --tx-gain and --rx-gain in place of --gain."""
-    group = parser.add_argument_group("radio (lists go between commas)")
-    group.add_argument(
-        "--args", type=plain_text, metavar="UHD_ARGS", help="such as addr=192.168.10.2"
-    )
-    group.add_argument(
-        "--freq", type=ranged(hertz, 0, 1e12), metavar="HZ", help="such as 2.45e9 or 915M"
-    )
-    group.add_argument(
-        "--lo-offset",
-        type=ranged(hertz, -1e9, 1e9),
-        metavar="HZ",
-        help="moves the LO and its leakage away from --freq",
-    )
-    for kind in ("clock", "time"):
-        group.add_argument(
-            f"--{kind}-source",
-            type=listed(plain_text),
-            metavar="NAME",
-            help="internal, external, gpsdo or mimo (default: external on two boards)",
-        )
+    group = OptionGroup(parser, "radio (lists go between commas)")
+    group.value("--args", plain_text, "UHD_ARGS", "such as addr=192.168.10.2")
+    group.hertz("--freq", (0, 1e12), "such as 2.45e9 or 915M")
+    group.hertz("--lo-offset", (-1e9, 1e9),
+                "moves the LO and its leakage away from --freq")
+    for flag in ("--clock-source", "--time-source"):
+        group.value(flag, listed(plain_text), "NAME",
+                    "internal, external, gpsdo or mimo (default: external on two boards)")
     for direction in directions:
-        for name, option in _OF_DIRECTION.items():
-            usual = f" (default: {_DEFAULT_GAIN[direction]})" if name == "gain" else ""
-            group.add_argument(
-                f"--{direction}-{name}" if len(directions) > 1 else f"--{name}",
-                dest=f"{direction}_{name}",
-                type=listed(option["type"]),
-                metavar=option["metavar"],
-                help=option["help"] + usual,
-            )
+        for name, (kind, metavar, text) in _OF_DIRECTION.items():
+            flag = f"--{direction}-{name}" if len(directions) > 1 else f"--{name}"
+            text += f" (default: {_DEFAULT_GAIN[direction]})" if name == "gain" else ""
+            group.value(flag, listed(kind), metavar, text, dest=f"{direction}_{name}")
     if "tx" in directions:
-        group.add_argument(
-            "--backoff",
-            type=ranged(decibels, 0, 100),
-            metavar="DB",
-            help="of a channel's mean power from full scale (default: 12)",
-        )
-        group.add_argument(
-            "--lead-time",
-            type=ranged(float, 0, 1),
-            metavar="S",
-            help="that a burst may take to reach the radio (default: 0.02)",
-        )
+        group.value("--backoff", ranged(decibels, 0, 100), "DB",
+                    "of a channel's mean power from full scale (default: 12)")
+        group.value("--lead-time", ranged(float, 0, 1), "S",
+                    "that a burst may take to reach the radio (default: 0.02)")
 
 
 def uses_radio(args: argparse.Namespace, *also_without: str) -> bool:
@@ -100,11 +73,9 @@ def receive_antennas(args: argparse.Namespace) -> int:
 
 
 def _settings(args: argparse.Namespace, direction: str) -> Dict[str, Any]:
-    settings = {name: getattr(args, name) for name in _OF_RADIO}
-    settings.update(
-        (name, getattr(args, f"{direction}_{name}")) for name in _OF_DIRECTION
-    )
-    return _given({"samp_rate": args.rate, **settings})
+    shared = {name: getattr(args, name) for name in _OF_RADIO}
+    own = {name: getattr(args, f"{direction}_{name}") for name in _OF_DIRECTION}
+    return _given({"samp_rate": args.rate, **shared, **own})
 
 
 def _given(settings: Dict[str, Any]) -> Dict[str, Any]:

@@ -2,12 +2,14 @@
 """Types of command-line values, each of which says what it accepts."""
 
 import argparse
+import decimal
 import re
 from typing import Callable, List, TypeVar
 
 T = TypeVar("T")
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+_LARGEST_COUNT = 2**62
 
 
 def ranged(kind: Callable[[str], T], lowest: float, highest: float) -> Callable[[str], T]:
@@ -26,6 +28,17 @@ def ranged(kind: Callable[[str], T], lowest: float, highest: float) -> Callable[
         )
 
     return parse
+
+
+def count(text: str) -> int:
+    """A whole number, which may be written as 1e6."""
+    try:
+        value = decimal.Decimal(text)
+        if 0 <= value <= _LARGEST_COUNT and value == int(value):
+            return int(value)
+    except decimal.InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 to 2^62")
 
 
 def hertz(text: str) -> float:
