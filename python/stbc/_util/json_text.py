@@ -14,10 +14,10 @@ MAX_NESTING = 64
 _STRING_OR_BRACKET = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[\[\]{}]', re.DOTALL)
 
 
-def read_json(path: PathLike) -> Any:
-    """Parse a file as parse_json() does. OSError if it cannot be read."""
+def read_bounded(path: PathLike) -> bytes:
+    """Enough of a file for a parser to take it, or to refuse it as too large."""
     with open(path, "rb") as file:
-        return parse_json(file.read(MAX_BYTES + 1), str(path))
+        return file.read(MAX_BYTES + 1)
 
 
 def parse_json(data: bytes, source: str) -> Any:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._util.array_file import is_array_file, is_mat, parse_array
 from .._util.files import PathLike
-from .._util.json_text import MAX_BYTES, parse_json
+from .._util.json_text import parse_json, read_bounded
 from .._util.terminal import printable
 from ..stbc_python import code, code_names
 from .weights import code_in_order
@@ -67,8 +67,7 @@ def code_from_file(path: PathLike, order: Optional[str] = None) -> code:
     Raises ValueError, naming the cause, for a file that holds no usable code, and OSError
     for one that cannot be read.
     """
-    with open(path, "rb") as file:
-        return parse_code(file.read(MAX_BYTES + 1), os.fspath(path), order)
+    return parse_code(read_bounded(path), os.fspath(path), order)
 
 
 def parse_code(data: bytes, source: str, order: Optional[str] = None) -> code:

@@ -78,6 +78,14 @@ def constellation_of(value: Any) -> Constellation:
     return Constellation(name, order, points.tobytes())
 
 
+def square_order(value: Any, refusal: str) -> int:
+    """The order of a square QAM. For any other constellation, ValueError(refusal)."""
+    chosen = constellation_of(value)
+    if not chosen.is_square_qam:
+        raise ValueError(f"{refusal}, not {chosen.name}")
+    return chosen.order
+
+
 def qam_name(order: int) -> str:
     return "QPSK" if order == 4 else f"{order}-QAM"
 

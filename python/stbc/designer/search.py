@@ -2,18 +2,15 @@
 """A design from end to end: find the SNR to aim at, search, and check by simulation."""
 
 import itertools
-import os
 from dataclasses import replace
 from typing import Any, List, Optional, Union
 
-from tqdm import tqdm
-
 from .._util.signals import HeldSignals
 from ..codes.code_report import code_report
-from ..codes.constellations import constellation_of
-from ..simulation.experiment import BAR_FORMAT
-from ..simulation.sweep import CodeLike, Several, listed, loaded_codes, whole
-from ..simulation.workers import MAX_WORKERS
+from ..codes.constellations import square_order
+from ..simulation.experiment import BAR_FORMAT, progress_bar
+from ..simulation.sweep import CodeLike, Several, floats, listed, loaded_codes, whole
+from ..simulation.workers import MAX_WORKERS, thread_count
 from ..stbc_python import _check_design, _design_code
 from ..stbc_python import code as code_type
 from .needed_snr import LEAST_BER, MOST_BER, Simulator, Target
@@ -89,23 +86,18 @@ def design_and_report(
     Either raises `designer.Interrupted`, which holds the code and the report.
     """
     (start,) = loaded_codes([code])
-    orders = [_square_qam(each) for each in listed(qam_order, "qam_order")]
+    refusal = "a code can be designed for square QAM only"
+    orders = [square_order(each, refusal) for each in listed(qam_order, "qam_order")]
     num_rx = max(2, start.min_rx()) if num_rx is None else whole(num_rx, "num_rx", 1, 8)
     seed, errors = whole(seed, "the seed", 0, 2**64 - 1), whole(errors, "errors", 100)
-    cores = len(os.sched_getaffinity(0))
-    threads = cores if workers is None else whole(workers, "workers", 1, MAX_WORKERS)
+    asked = None if workers is None else whole(workers, "workers", 1, MAX_WORKERS)
+    threads = thread_count(asked)
     _check_design(start, effort, max_papr_db)
 
     simulator = Simulator(num_rx, seed, threads, progress)
     targets = _targets(simulator, start, orders, snr_db, ber)
     points = [(each.qam, num_rx, each.snr_db + _BOUND_OFFSET_DB) for each in targets]
-    bar = tqdm(
-        desc="searching",
-        total=1,
-        bar_format=BAR_FORMAT,
-        leave=False,
-        disable=None if progress else True,
-    )
+    bar = progress_bar(progress, desc="searching", total=1, bar_format=BAR_FORMAT)
     with bar, HeldSignals() as signals:
 
         def go_on(done: float) -> bool:
@@ -123,13 +115,6 @@ def design_and_report(
     return report
 
 
-def _square_qam(value: Any) -> int:
-    chosen = constellation_of(value)
-    if not chosen.is_square_qam:
-        raise ValueError(f"a code can be designed for square QAM only, not {chosen.name}")
-    return chosen.order
-
-
 def _targets(
     simulator: Simulator,
     start: code_type,
@@ -144,7 +129,7 @@ def _targets(
         return [simulator.target_at_ber(start, qam, rate) for qam in orders]
     if ber is not None:
         raise ValueError("give an SNR or a BER to design for, not both")
-    snrs = [float(each) for each in listed(snr_db, "snr_db")]
+    snrs = floats(snr_db, "snr_db")
     if len(orders) not in (1, len(snrs)):
         raise ValueError(
             f"give an SNR for each of the {len(orders)} constellations, not {len(snrs)}"

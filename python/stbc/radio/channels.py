@@ -4,6 +4,8 @@
 import weakref
 from typing import Any, Callable, List, Sequence
 
+from gnuradio import gr
+
 from ..stbc_python import link_limits
 from .device import Device, stream_args
 from .models import b2xx_clock
@@ -215,6 +217,19 @@ class Channels:
 
     def _name(self, channel: int) -> str:
         return f"{self.direction} channel {self.numbers[channel]}"
+
+
+class RadioBlock(gr.hier_block2):
+    """What usrp_tx and usrp_rx share."""
+
+    _radio: Channels
+
+    def set_freq(self, freq: float) -> None:
+        """Retune all channels, and wait for the lock."""
+        self._radio.set_freq(freq)
+
+    def set_gain(self, gain: Numbers) -> None:
+        self._radio.set_gain(gain)
 
 
 def _channel_numbers(direction: str, count: int, numbers: Sequence[int]) -> List[int]:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens a radio with the arguments that suit it, and learns what it is."""
 
-from typing import Any, List, Sequence
+from typing import Any, Sequence
 
 from gnuradio import uhd
 
@@ -35,15 +35,12 @@ class Device:
 
     def can_transmit(self) -> bool:
         """UHD gives every slot a transmit channel, even an empty one, but a TwinRX's."""
-        return not all(name.startswith("TwinRX") for name in self._receiver_names())
-
-    def _receiver_names(self) -> List[str]:
         source, names = self._source, []
         boards = range(source.get_num_mboards())
         for number in range(sum(len(source.get_subdev_spec(b).split()) for b in boards)):
             source.set_stream_args(stream_args([number]))
             names.append(source.get_usrp_info(0)["rx_subdev_name"])
-        return names
+        return not all(name.startswith("TwinRX") for name in names)
 
 
 def stream_args(numbers: Sequence[int]) -> Any:

@@ -6,7 +6,7 @@ from typing import List, NamedTuple, Sequence
 from gnuradio import gr, uhd
 
 from ..stbc_python import _radio
-from .channels import Channels
+from .channels import Channels, RadioBlock
 from .settings import Names, Numbers
 
 # How long the blocks behind the source may stall before the device overflows.
@@ -24,7 +24,7 @@ class RxStats(NamedTuple):
     energy: List[float]  #: for each channel, the sum of |x|^2; full scale is 1
 
 
-class usrp_rx(gr.hier_block2):
+class usrp_rx(RadioBlock):
     """Receives on several antennas of a USRP, in step.
 
     The outputs carry rx_time, rx_rate and rx_freq tags at the start, after an overflow
@@ -76,13 +76,6 @@ class usrp_rx(gr.hier_block2):
             source.set_min_output_buffer(channel, buffered)
             self.connect((source, channel), (self, channel))
             self.connect((source, channel), (self._monitor, channel))
-
-    def set_freq(self, freq: float) -> None:
-        """Retune all channels, and wait for the lock."""
-        self._radio.set_freq(freq)
-
-    def set_gain(self, gain: Numbers) -> None:
-        self._radio.set_gain(gain)
 
     def has_passed(self, time: float) -> bool:
         """Whether every block behind this one has taken the samples to a device time."""

@@ -4,7 +4,7 @@
 import contextlib
 import math
 import time
-from typing import Any, Callable, Iterator, List, Sequence, Union
+from typing import Any, Callable, Iterator, List, Optional, Sequence, Union
 
 import numpy as np
 
@@ -44,9 +44,9 @@ def locks(read_sensor: Callable[[], Any]) -> bool:
     return comes_true(lambda: bool(read_sensor().to_bool()))
 
 
-def comes_true(condition: Callable[[], bool]) -> bool:
-    """Wait for it, for LOCK_TIMEOUT at most."""
-    deadline = time.monotonic() + LOCK_TIMEOUT
+def comes_true(condition: Callable[[], bool], timeout: Optional[float] = None) -> bool:
+    """Wait for it, for `timeout` seconds or else LOCK_TIMEOUT at most."""
+    deadline = time.monotonic() + (LOCK_TIMEOUT if timeout is None else timeout)
     while True:
         expired = time.monotonic() > deadline
         if condition():

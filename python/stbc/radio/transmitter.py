@@ -1,15 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The USRP transmitter block."""
 
-import time
 from typing import NamedTuple, Sequence, Tuple
 
 from gnuradio import gr, uhd
 
 from ..stbc_python import _radio
 from .bursts import BACKOFF_DB, LEAD_TIME, PADDING, burst_timer
-from .channels import Channels
-from .settings import Names, Numbers
+from .channels import Channels, RadioBlock
+from .settings import Names, Numbers, comes_true
 
 
 class TxStats(NamedTuple):
@@ -26,7 +25,7 @@ class TxStats(NamedTuple):
     sequence_errors: int  #: of which packets were lost between the host and the device
 
 
-class usrp_tx(gr.hier_block2):
+class usrp_tx(RadioBlock):
     """Sends tagged bursts from several antennas of a USRP, in step.
 
     The inputs are bursts of total power 1 with a length tag on input 0, as ofdm_tx gives
@@ -101,13 +100,6 @@ class usrp_tx(gr.hier_block2):
         self.msg_connect(sink, "async_msgs", self._monitor, "async_msgs")
         self.msg_connect(self._timer, "bursts", self._monitor, "async_msgs")
 
-    def set_freq(self, freq: float) -> None:
-        """Retune all channels, and wait for the lock."""
-        self._radio.set_freq(freq)
-
-    def set_gain(self, gain: Numbers) -> None:
-        self._radio.set_gain(gain)
-
     def end_time(self) -> float:
         """The device time at which the last burst so far ends."""
         return float(self._timer.end_time())
@@ -120,10 +112,11 @@ class usrp_tx(gr.hier_block2):
 
         gr-uhd passes the answers on up to 0.1 s late.
         """
-        deadline = time.monotonic() + timeout
-        while True:
+
+        def is_answered() -> bool:
             stats = self.stats()
             faults = stats.late_bursts + stats.underflows + stats.sequence_errors
-            if stats.acknowledged + faults >= stats.bursts or time.monotonic() > deadline:
-                return stats
-            time.sleep(0.02)
+            return stats.acknowledged + faults >= stats.bursts
+
+        comes_true(is_answered, timeout)
+        return self.stats()

@@ -43,7 +43,15 @@ def tune(
 
 def check_freq(usrp: Any, names: Sequence[str], freq: float) -> None:
     for channel, name in enumerate(names):
-        _check_result(usrp, channel, name, freq)
+        actual = usrp.get_center_freq(channel)
+        if abs(actual - freq) > TOLERANCE_HZ:
+            raise RadioError(
+                f"{name} tuned to {_mhz(actual)}, not {_mhz(freq)}: "
+                "use a smaller LO offset, or a frequency further inside its range"
+            )
+        has_sensor = "lo_locked" in usrp.get_sensor_names(channel)
+        if has_sensor and not locks(lambda: usrp.get_sensor("lo_locked", channel)):
+            raise RadioError(f"the LO of {name} has no lock at {_mhz(freq)}")
 
 
 def _check_range(usrp: Any, channel: int, freq: float) -> None:
@@ -73,18 +81,6 @@ def _send_timed(usrp: Any, num_channels: int, request: Any) -> None:
         usrp.clear_command_time(uhd.ALL_MBOARDS)
     # Until then the sensors speak of the old frequency.
     time.sleep(COMMAND_DELAY)
-
-
-def _check_result(usrp: Any, channel: int, name: str, freq: float) -> None:
-    actual = usrp.get_center_freq(channel)
-    if abs(actual - freq) > TOLERANCE_HZ:
-        raise RadioError(
-            f"{name} tuned to {_mhz(actual)}, not {_mhz(freq)}: "
-            "use a smaller LO offset, or a frequency further inside its range"
-        )
-    has_sensor = "lo_locked" in usrp.get_sensor_names(channel)
-    if has_sensor and not locks(lambda: usrp.get_sensor("lo_locked", channel)):
-        raise RadioError(f"the LO of {name} has no lock at {_mhz(freq)}")
 
 
 def _mhz(freq: float) -> str:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`ber`: every combination of codes, constellations, fading, detectors and SNR."""
 
-import collections
 from typing import Any, Dict, List, Optional, Sequence, Union
 
 import numpy as np
@@ -20,10 +19,12 @@ from .sweep import (
     Outputs,
     Several,
     combinations,
+    floats,
     listed,
     loaded_codes,
     named_apart,
     points_along,
+    repeat_marks,
     run_sweep,
     whole,
 )
@@ -90,28 +91,12 @@ def ber(
 
     Ctrl-C writes the files, and raises `simulation.Interrupted` with the results so far.
     """
+    arguments = dict(locals())
+    settings = {name: arguments[name] for name in ber_points.__kwdefaults__}
     given = listed(codes, "codes")
     outputs = Outputs(ber_result, checkpoint, csv, plot, panels, axis)
     outputs.check([*given, channels])
-    points = ber_points(
-        loaded_codes(given),
-        qam_order,
-        num_rx,
-        snr_db,
-        detectors=detectors,
-        pilot_slots=pilot_slots,
-        codewords=codewords,
-        errors=errors,
-        seed=seed,
-        max_nodes=max_nodes,
-        paper_search=paper_search,
-        k_factor=k_factor,
-        line_of_sight=line_of_sight,
-        tx_correlation=tx_correlation,
-        rx_correlation=rx_correlation,
-        channels=channels,
-        axis=axis,
-    )
+    points = ber_points(loaded_codes(given), qam_order, num_rx, snr_db, **settings)
     experiment = Experiment(points, checkpoint)
     return run_sweep(experiment, outputs, workers, scheduler, progress)
 
@@ -148,14 +133,14 @@ def ber_points(
     }
     given = given_channels(channels, codes, shared["num_rx"])
     direct = None if line_of_sight is None else Packed.of("", line_of_sight)
-    k_factors = _numbers(k_factor, "k_factor")
+    k_factors = floats(k_factor, "k_factor")
     fadings = [
         # Beside Rician curves, a Rayleigh one just does without the line of sight.
         Fading(k, direct if k or not any(k_factors) else None, at_tx, at_rx, given)
         for k, at_tx, at_rx in combinations(
             k_factors,
-            _numbers(tx_correlation, "tx_correlation"),
-            _numbers(rx_correlation, "rx_correlation"),
+            floats(tx_correlation, "tx_correlation"),
+            floats(rx_correlation, "rx_correlation"),
         )
     ]
     methods = [str(method).lower() for method in listed(detectors, "detectors")]
@@ -171,19 +156,11 @@ def ber_points(
     return points_along(curves, snr_db, axis, codewords, errors)
 
 
-def _numbers(values: Several[float], what: str) -> List[float]:
-    return [float(value) + 0.0 for value in listed(values, what)]
-
-
 def _constellations(given: Any) -> List[Constellation]:
     """Complex numbers are the points of one. Those of one name are numbered."""
     values = [given] if isinstance(given, Constellation) else listed(given, "qam_order")
     if any(isinstance(value, (complex, np.complexfloating)) for value in values):
         values = [values]
-    uses: Dict[str, int] = collections.Counter()
-    found = []
-    for each in dict.fromkeys(map(constellation_of, values)):
-        uses[each.name] += 1
-        number = f" #{uses[each.name]}" if uses[each.name] > 1 else ""
-        found.append(each._replace(name=each.name + number))
-    return found
+    found = list(dict.fromkeys(map(constellation_of, values)))
+    marks = repeat_marks([each.name for each in found])
+    return [each._replace(name=each.name + mark) for each, mark in zip(found, marks)]

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._util.array_file import parse_array
 from .._util.files import PathLike
-from .._util.json_text import MAX_BYTES
+from .._util.json_text import read_bounded
 from ..stbc_python import code
 from .points import Packed
 
@@ -49,7 +49,8 @@ def given_channels(
         return None
     path = os.fspath(source) if isinstance(source, (str, os.PathLike)) else None
     try:
-        array = np.asarray(source) if path is None else _read(path)
+        read = source if path is None else parse_array(read_bounded(path), "channels")
+        array = np.asarray(read)
         for each in codes:
             _check_shape(array.shape, each, num_rx, with_taps)
         matrices = _finite(array)
@@ -87,11 +88,6 @@ def fading_text(options: Mapping[str, Any]) -> str:
     if options.get("block_len") == 0:
         details.append("one draw for many packets")
     return " with ".join([kind, " and ".join(details)]) if details else kind
-
-
-def _read(path: str) -> NDArray[Any]:
-    with open(path, "rb") as file:
-        return parse_array(file.read(MAX_BYTES + 1), "channels")
 
 
 def _check_shape(shape: Tuple[int, ...], of: code, num_rx: int, with_taps: bool) -> None:

@@ -13,7 +13,7 @@ import os
 from typing import Any, Dict, Iterable
 
 from .._util.files import PathLike, check_output, is_stream, whole_file
-from .._util.json_text import read_json
+from .._util.json_text import parse_json, read_bounded
 from .accumulator import Accumulator
 from .points import Counts, Point
 
@@ -81,7 +81,7 @@ class Checkpoint:
 
 def _read(path: PathLike) -> Dict[str, Any]:
     try:
-        document = read_json(path)
+        document = parse_json(read_bounded(path), str(path))
     except ValueError as error:
         raise ValueError(f"{error}; {_ADVICE}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:

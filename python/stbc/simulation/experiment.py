@@ -20,6 +20,11 @@ SAVE_SECONDS = 5.0  # the most work that a crash loses
 BAR_FORMAT = "{percentage:3.0f}%|{bar}| {elapsed}, {desc}"
 
 
+def progress_bar(shown: bool, *args: Any, **options: Any) -> tqdm:
+    """It shows only on a terminal, and goes when it is closed."""
+    return tqdm(*args, **options, leave=False, disable=None if shown else True)
+
+
 class Experiment:
     def __init__(self, points: Sequence[Point], path: Optional[PathLike]) -> None:
         """Resumes from the checkpoint at `path`, if there is one.
@@ -57,8 +62,7 @@ class Experiment:
 
         However this ends, the checkpoint and results() have all that was counted.
         """
-        hidden = None if progress else True
-        bar = tqdm(total=1, bar_format=BAR_FORMAT, leave=False, disable=hidden)
+        bar = progress_bar(progress, total=1, bar_format=BAR_FORMAT)
         try:
             try:
                 with bar, open_workers(workers, scheduler) as opened:

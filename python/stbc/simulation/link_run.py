@@ -9,7 +9,7 @@ import random
 import tempfile
 import time
 from dataclasses import dataclass
-from typing import Any, Dict, List, NamedTuple, Optional, Tuple
+from typing import Any, List, NamedTuple, Optional, Tuple
 
 import numpy as np
 import pmt
@@ -17,7 +17,7 @@ from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from ..blocks.packet_source import PacketSource
-from ..blocks.pdus import PduSink, field_of, payload_of
+from ..blocks.pdus import PduHandler, payload_of, value_of
 from ..stbc_python import mimo_channel, ofdm_rx, ofdm_tx
 from .points import Packed, built_code
 
@@ -115,36 +115,26 @@ class _Sending:
             self.top.connect((transmitter, port), (self.channel, port))
 
 
-class _Store(PduSink):
-    def __init__(self, top: Any, receiver: Any, port: str) -> None:
-        super().__init__("store")
-        self.pdus: List[Any] = []
-        top.msg_connect(receiver, port, self, "pdus")
-
-    def on_pdu(self, pdu: object) -> None:
-        self.pdus.append(pdu)
-
-    def by_sequence(self) -> Dict[int, Any]:
-        numbers = (field_of(pmt.car(pdu), "sequence") for pdu in self.pdus)
-        pairs = zip(numbers, self.pdus)
-        return {pmt.to_long(n): pdu for n, pdu in pairs if pmt.is_integer(n)}
-
-
 def run_unit(link: Link, unit: int) -> List[Fate]:
     """What becomes of each packet of a unit."""
     sending, receiver = _Sending(link, unit), link.receiver_block()
     for port in range(link.num_rx):
         sending.top.connect((sending.channel, port), (receiver, port))
-    stores = [_Store(sending.top, receiver, port) for port in ("pdus", "frames")]
+    payloads, passes = {}, {}  # by the sequence number, which is None without a header
+
+    def on_packet(pdu: object) -> None:
+        payloads[value_of(pmt.car(pdu), "sequence")] = payload_of(pdu)
+
+    def on_frame(pdu: object) -> None:
+        passes[value_of(pmt.car(pdu), "sequence")] = value_of(pmt.car(pdu), "passes")
+
+    sinks = {"pdus": PduHandler("packets", "pdus", on_packet),
+             "frames": PduHandler("frames", "frames", on_frame)}
+    for name, sink in sinks.items():
+        sending.top.msg_connect(receiver, name, sink, name)
     _run(sending.top)
-    arrived, frames = (store.by_sequence() for store in stores)
-    fates = []
-    for number, packet in enumerate(sending.packets):
-        metadata = pmt.car(frames[number]) if number in frames else pmt.make_dict()
-        passes = pmt.to_python(field_of(metadata, "passes"))
-        delivered = number in arrived and payload_of(arrived[number]) == packet
-        fates.append(Fate(delivered, passes or None))
-    return fates
+    return [Fate(payloads.get(number) == packet, passes.get(number) or None)
+            for number, packet in enumerate(sending.packets)]
 
 
 def unit_signal(link: Link, unit: int = 0) -> Signal:

@@ -7,14 +7,13 @@ from dataclasses import replace
 from typing import Any, Callable, Dict, List, Optional, Sequence, Union
 
 import numpy as np
-from tqdm import tqdm
 
 from .._util.files import PathLike
-from ..codes.constellations import constellation_of
+from ..codes.constellations import square_order
 from ..stbc_python import code, link_limits, ofdm_rx
 from .accumulator import Accumulator
 from .channels import CHANNEL_DETAILS, ChannelsLike, given_channels
-from .experiment import Experiment
+from .experiment import Experiment, progress_bar
 from .link_run import Link, Options, receiver_speed
 from .per_setup import PerSetup, per_result
 from .points import Packed, Point
@@ -127,7 +126,8 @@ def per_points(
         "seed": whole(seed, "the seed", 0, 2**64 - 1),
         "channel": _channel_options(channel, given),
     }
-    orders = [_link_order(each) for each in listed(qam_order, "qam_order")]
+    refusal = "the link carries only square QAM"
+    orders = [square_order(each, refusal) for each in listed(qam_order, "qam_order")]
     rates = [str(each).lower() for each in listed(fec, "fec")]
     most_passes = ofdm_rx.default_iterations if iterations is None else iterations
     receivers = [
@@ -153,8 +153,7 @@ class TimedExperiment(Experiment):
 
     def _finish(self, progress: bool, interrupted: Callable[[], bool]) -> bool:
         wait([future for future in self._running if future.running()])
-        hidden = None if progress else True
-        with tqdm(self._links, "timing the receiver", leave=False, disable=hidden) as bar:
+        with progress_bar(progress, self._links, "timing the receiver") as bar:
             for link in bar:
                 if interrupted():
                     return False
@@ -165,13 +164,6 @@ class TimedExperiment(Experiment):
         result = super()._result(total)
         speed = self._speeds.get(total.point.setup, result.rx_speed)
         return replace(result, rx_speed=speed)
-
-
-def _link_order(value: Union[int, str]) -> int:
-    constellation = constellation_of(value)
-    if not constellation.is_square_qam:
-        raise ValueError(f"the link carries only square QAM, not {constellation.name}")
-    return constellation.order
 
 
 def _receiver_options(**options: Optional[int]) -> Options:

@@ -1,24 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the sweeps of `ber` and `per` share: their arguments, files and interruption."""
 
-import collections
 import itertools
 import math
 import numbers
 import os
 from dataclasses import replace
-from typing import (
-    Any,
-    Dict,
-    Iterable,
-    List,
-    NamedTuple,
-    Optional,
-    Sequence,
-    Tuple,
-    TypeVar,
-    Union,
-)
+from typing import Any, Iterable, List, NamedTuple, Optional, Sequence, TypeVar, Union
 
 from .._util.files import PathLike, check_output
 from .._util.signals import HeldSignals
@@ -103,33 +91,33 @@ def loaded_codes(codes: Sequence[CodeLike]) -> List[code]:
     return [each if isinstance(each, code) else load_code(each) for each in codes]
 
 
-def named_apart(codes: Sequence[code]) -> List[Tuple[str, Packed]]:
+def named_apart(codes: Sequence[code]) -> List[tuple[str, Packed]]:
     """Different codes of one name and antenna count become NAME, NAME #2 and so on."""
-    uses: Dict[Tuple[str, int], int] = collections.Counter()
-    named = {}
-    for each in codes:
-        name, weights = each.name(), Packed.of_code(each)
-        if weights not in named:
-            uses[name, each.num_tx()] += 1
-            number = uses[name, each.num_tx()]
-            named[weights] = name if number == 1 else f"{name} #{number}"
-    return [(name, weights) for weights, name in named.items()]
+    found = list(dict.fromkeys(map(Packed.of_code, codes)))
+    marks = repeat_marks([(each.name, each.shape[2]) for each in found])
+    return [(each.name + mark, each) for each, mark in zip(found, marks)]
 
 
-def combinations(*choices: Sequence[Any]) -> Iterable[Tuple[Any, ...]]:
+def repeat_marks(keys: List[Any]) -> List[str]:
+    """Nothing for the first use of a key, and then " #2", " #3" and so on."""
+    uses = [keys[:place + 1].count(key) for place, key in enumerate(keys)]
+    return [f" #{number}" if number > 1 else "" for number in uses]
+
+
+def combinations(*choices: Sequence[Any]) -> Iterable[tuple[Any, ...]]:
     _check_size(math.prod(map(len, choices)))
     return itertools.product(*choices)
 
 
 def points_along(
-    curves: Sequence[Tuple[str, Any]],
+    curves: Sequence[tuple[str, Any]],
     values_db: Several[float],
     axis: str,
     trials: Optional[int],
     errors: Optional[int],
 ) -> List[Point]:
     """A point for each curve, which is a name and a setup, at each SNR or Eb/N0."""
-    values = [float(value) + 0.0 for value in listed(values_db, "snr_db")]
+    values = floats(values_db, "snr_db")
     _check_size(len(curves) * len(values))
     trial_name = curves[0][1].trial_name
     most = MAX_TRIALS if trials is None else whole(trials, trial_name, 1)
@@ -152,6 +140,10 @@ def listed(value: Any, what: str) -> List[Any]:
     if not 1 <= len(found) <= MAX_POINTS:
         raise ValueError(f"{what} must have from 1 to {MAX_POINTS} values")
     return found
+
+
+def floats(values: Several[float], what: str) -> List[float]:
+    return [float(value) + 0.0 for value in listed(values, what)]
 
 
 def whole(value: Any, what: str, least: int, most: int = MAX_TRIALS) -> int:

@@ -28,9 +28,13 @@ def open_workers(
                 "give workers or a scheduler, not both: a cluster has its own"
             )
         return _cluster(scheduler)
-    if count is not None and not 1 <= count <= MAX_WORKERS:
-        raise ValueError(f"workers must be from 1 to {MAX_WORKERS}, not {count}")
-    return _threads(count or len(os.sched_getaffinity(0)))
+    return _threads(thread_count(count))
+
+
+def thread_count(workers: Optional[int]) -> int:
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        raise ValueError(f"workers must be from 1 to {MAX_WORKERS}, not {workers}")
+    return workers or len(os.sched_getaffinity(0))
 
 
 @contextlib.contextmanager

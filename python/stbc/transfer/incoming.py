@@ -25,7 +25,8 @@ class IncomingFile:
         self.num_heard = 0  #: packets of it in this run, repeats included
         self._held = bytearray(-(-manifest.num_pieces // 8))
         self._file = tempfile.TemporaryFile(dir=folder, buffering=0)
-        self._close = weakref.finalize(self, self._file.close)
+        #: Gives back the disk space. Which pieces were held stays known.
+        self.close = weakref.finalize(self, self._file.close)
 
     @property
     def num_missing(self) -> int:
@@ -62,7 +63,3 @@ class IncomingFile:
             output.write(chunk)
         if digest.digest() != self.manifest.sha256:
             raise HashMismatch
-
-    def close(self) -> None:
-        """Give back the disk space. Which pieces were held stays known."""
-        self._close()

@@ -6,7 +6,7 @@ import os
 import stat
 import tempfile
 import weakref
-from typing import IO, Iterator
+from typing import IO
 
 from .._util.files import PathLike
 from .piece import DEFAULT_PIECE_SIZE, Manifest, Piece, check_limits
@@ -28,7 +28,7 @@ class OutgoingFile:
         weakref.finalize(self, self._file.close)
 
         digest, length = hashlib.sha256(), 0
-        for chunk in _chunks(file):
+        while chunk := file.read(_CHUNK_BYTES):
             length += len(chunk)
             check_limits(length, piece_size)
             digest.update(chunk)
@@ -58,7 +58,3 @@ class OutgoingFile:
         if len(data) != size:
             raise OSError(f"{self.name} became shorter while it was being sent")
         return Piece(self.manifest, number, data)
-
-
-def _chunks(file: IO[bytes]) -> Iterator[bytes]:
-    return iter(lambda: file.read(_CHUNK_BYTES), b"")
