@@ -1,1 +1,1 @@
-stbc_add_test(link_tests stbc-link stbc-core)
+stbc_add_test(link_tests stbc-link stbc-channel stbc-core)

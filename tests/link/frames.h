@@ -123,11 +123,13 @@ public:
     //! Frames of the last stream that were seen and not delivered.
     unsigned lost() const { return d_lost; }
 
+    receiver_settings settings{ 4, 256, 64, true };
+
 private:
     void collect(std::vector<bytes>& packets)
     {
         while (const found_frame* frame = d_finder.next()) {
-            d_receiver.receive(*frame, { 4, 256, 64, true }, d_result);
+            d_receiver.receive(*frame, settings, d_result);
             if (!d_result.packet.empty())
                 packets.push_back(d_result.packet);
             else

@@ -83,7 +83,7 @@ private:
                 d_input.packet()[rx], d_frame.length(), frame_range, d_frame[rx]);
 
         d_burst.resize(0);
-        d_demodulator->open(d_frame, frame.header, *d_code);
+        d_demodulator->open(d_frame, frame.header, d_code);
         d_demodulator->for_each_segment([this](const auto& segment) { append(segment); });
         const frame_measurements& measured = d_demodulator->estimator().measurements();
         tag(frame_key(),

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "doppler.h"
 
-#include "link/frame/bit_format.h"
-
 #include <gnuradio/stbc/link_limits.h>
 
 namespace gr::stbc::ofdm {
@@ -50,14 +48,11 @@ struct pilot_groups {
 
 } // namespace
 
-channel_motion measure_motion(const frame_layout& layout,
-                              unsigned num_rx,
-                              const std::vector<sample>& pilots)
+channel_motion measure_motion(const pilot_grid& grid)
 {
-    const std::size_t width = layout.pilot_carriers.size();
-    const std::size_t size = layout.ports * num_rx * width;
-    const pilot_groups groups{ pilots.data(), pilots.size() / size, size, width };
-
+    const std::vector<sample>& pilots = grid.gains;
+    const std::size_t size = grid.ports * grid.num_rx * grid.width;
+    const pilot_groups groups{ pilots.data(), pilots.size() / size, size, grid.width };
     channel_motion motion;
     for (const sample pilot : pilots)
         motion.power += power_of(pilot);
@@ -86,7 +81,7 @@ channel_motion measure_motion(const frame_layout& layout,
             loss = own;
         }
     }
-    motion.doppler = std::sqrt(4 * std::min(loss, 1.0) / (lag * lag - 1)) / layout.ports;
+    motion.doppler = std::sqrt(4 * std::min(loss, 1.0) / (lag * lag - 1)) / grid.ports;
     return motion;
 }
 

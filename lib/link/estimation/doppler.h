@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame/frame_layout.h"
+#include "pilots.h"
 
 namespace gr::stbc::ofdm {
 
@@ -18,10 +18,8 @@ struct channel_motion {
  * Noise makes the same difference at every lag, and drops out. So do a carrier offset,
  * phase noise and a clock offset, since the phase of each lag product is left out.
  *
- * \param pilots [symbol][rx][pilot], in units of the noise
+ * \param pilots in units of the noise
  */
-channel_motion measure_motion(const frame_layout& layout,
-                              unsigned num_rx,
-                              const std::vector<sample>& pilots);
+STBC_API channel_motion measure_motion(const pilot_grid& pilots);
 
 } // namespace gr::stbc::ofdm

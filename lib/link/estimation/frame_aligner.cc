@@ -11,12 +11,13 @@ frame_aligner::frame_aligner(frame_cells& cells)
 {
 }
 
-void frame_aligner::start()
+void frame_aligner::start(stage_set stages)
 {
+    d_stages = stages;
     d_cells.raw_training(0, d_raw);
-    d_slope = mean_slope(d_raw, d_layout.bands());
+    const double slope = mean_slope(d_raw, d_layout.bands());
     std::fill(d_gains.begin(), d_gains.end(), 1);
-    d_cells.turn(d_raw, -d_slope, d_gains.data());
+    d_cells.turn(d_raw, -slope, d_gains.data());
     d_smoother.clear();
     d_smoother.add(d_raw);
 
@@ -27,12 +28,12 @@ void frame_aligner::start()
     d_smoother.smooth(d_reference);
     d_noise.clear();
     d_noise.add(d_raw, d_reference);
-    d_noise.fit();
+    d_noise.fit(d_stages.has(stage::whitening));
 
     const order_spectrum& signal = d_smoother.signal();
     d_tracker.start(std::accumulate(signal.begin(), signal.end(), 0.0) * d_gains.size() /
                         band_carriers,
-                    d_slope);
+                    slope);
 }
 
 void frame_aligner::read_training(std::size_t symbol)
@@ -50,29 +51,25 @@ void frame_aligner::track(std::size_t symbol,
                           float error,
                           bool training)
 {
-    const sample* known = d_layout.known_cells(symbol);
-    const unsigned antennas = channel.outer();
     const float trust = 1 / (1 + error);
     d_pilots.clear();
     for (unsigned band = 0; band < d_layout.bands(); band++) {
         const complex_row* cells = d_cells.rows().at(band, symbol);
-        for (unsigned i = training ? 0 : pilot_spacing / 2; i < band_carriers;
-             i += training ? 1 : pilot_spacing) {
-            const unsigned lane = lane_of_carrier[i], carrier = band * band_carriers + i;
-            const complex_row* gains =
-                channel.at(band, d_layout.antenna(symbol, carrier, antennas));
+        for_each_known_cell(d_layout, symbol, band, training, [&](known_cell known) {
+            const complex_row* gains = channel.at(
+                band, d_layout.antenna(symbol, known.carrier, channel.outer()));
             sample match;
             float power = 0;
             for (unsigned rx = 0; rx < d_gains.size(); rx++) {
-                match += times(cells[rx].get(lane), std::conj(gains[rx].get(lane))) *
-                         d_gains[rx];
-                power += power_of(gains[rx].get(lane));
+                const sample gain = gains[rx].get(known.lane);
+                match += times(cells[rx].get(known.lane), std::conj(gain)) * d_gains[rx];
+                power += power_of(gain);
             }
-            const float weight = trust * d_noise.weights(band)[lane];
-            d_pilots.push_back({ d_layout.frequency(carrier),
-                                 times(match, std::conj(known[carrier])) * weight,
+            const float weight = trust * d_noise.weights(band)[known.lane];
+            d_pilots.push_back({ d_layout.frequency(known.carrier),
+                                 times(match, std::conj(known.value)) * weight,
                                  power * weight });
-        }
+        });
     }
     d_tracker.add_symbol(d_pilots);
 }
@@ -83,71 +80,54 @@ void frame_aligner::turn(std::size_t symbol)
     d_cells.turn(symbol, -d_tracker.phase(step), -d_tracker.slope(step), d_gains.data());
 }
 
-void frame_aligner::align_to_trainings(const std::vector<std::size_t>& trainings,
-                                       double drift)
+void frame_aligner::align_to_trainings(span<const frame_step> steps, double drift)
 {
-    const unsigned ports = d_layout.ports;
-    const auto for_each_symbol = [&](auto visit) {
-        auto next = trainings.begin();
-        std::size_t last = 0;
-        for (std::size_t symbol = ports; symbol < d_cells.symbols(); symbol++) {
-            const bool training = next != trainings.end() && symbol >= *next;
-            const bool complete = training && symbol + 1 == *next + ports;
-            visit(symbol, symbol - last, training, complete);
-            if (complete)
-                last = *next++;
-        }
-    };
     // A training has cells enough to be aligned at once. The others wait for the
     // smoother.
-    for_each_symbol([&](std::size_t symbol, double age, bool training, bool complete) {
-        track(symbol, d_reference, d_smoother.error() + drift * age * age, training);
-        if (training)
-            turn(symbol);
-        if (complete)
-            read_training(symbol + 1 - ports);
-    });
-    d_tracker.smooth();
-    for_each_symbol([&](std::size_t symbol, double, bool training, bool) {
-        if (!training)
-            turn(symbol);
-    });
-    if (!trainings.empty())
-        d_noise.fit();
+    std::size_t last_training = 0;
+    for (const frame_step& step : steps) {
+        const bool training = step.kind == frame_step::training;
+        for (std::size_t i = step.symbol;
+             step.number > 0 && i < step.symbol + step.symbols;
+             i++) {
+            const double age = i - last_training;
+            track(i, d_reference, d_smoother.error() + drift * age * age, training);
+            if (training)
+                turn(i);
+        }
+        if (training && step.number > 0)
+            read_training(last_training = step.symbol);
+    }
+    if (d_stages.has(stage::phase_smoothing))
+        d_tracker.smooth();
+    for (const frame_step& step : steps)
+        for (std::size_t i = 0; step.kind != frame_step::training && i < step.symbols;
+             i++)
+            turn(step.symbol + i);
+    if (last_training > 0)
+        d_noise.fit(d_stages.has(stage::whitening));
 }
 
-void frame_aligner::align_next(std::size_t first,
-                               std::size_t end,
+void frame_aligner::align_next(const frame_step& step,
                                const channel_rows& channel,
-                               float error,
-                               bool training)
+                               float error)
 {
-    for (std::size_t symbol = first; symbol < end; symbol++) {
+    const bool training = step.kind == frame_step::training;
+    for (std::size_t symbol = step.symbol; symbol < step.symbol + step.symbols;
+         symbol++) {
         track(symbol, channel, error, training);
         turn(symbol);
     }
-    if (training)
-        read_training(first);
-}
-
-void frame_aligner::scale_pilots(std::vector<sample>& pilots) const
-{
-    const std::size_t width = d_layout.pilot_carriers.size();
-    for (unsigned rx = 0; rx < d_gains.size(); rx++) {
-        for (unsigned j = 0; j < width; j++) {
-            const float gain =
-                d_gains[rx] *
-                std::sqrt(d_noise.weights(j / band_pilots)[band_data + j % band_pilots]);
-            for (std::size_t i = rx * width + j; i < pilots.size();
-                 i += d_gains.size() * width)
-                pilots[i] *= gain;
-        }
+    if (training) {
+        read_training(step.symbol);
+        d_noise.fit(d_stages.has(stage::whitening));
     }
 }
 
-void frame_aligner::measure(unsigned num_tx, frame_measurements& measured) const
+frame_measurements frame_aligner::measure(unsigned num_tx) const
 {
     const unsigned num_rx = d_gains.size();
+    frame_measurements measured;
     measured.channel_power.assign(num_tx * num_rx, 0);
     double snr = 0;
     for (unsigned port = 0; port < d_layout.ports; port++) {
@@ -168,6 +148,7 @@ void frame_aligner::measure(unsigned num_tx, frame_measurements& measured) const
     const auto [excess, loudest] = d_noise.interference();
     measured.interference = excess / snr;
     measured.interference_offset = d_layout.frequency(loudest);
+    return measured;
 }
 
 void frame_aligner::frequency_response(unsigned num_tx,

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel_smoother.h"
-#include "frame_cells.h"
-#include "noise_model.h"
 #include "pilot_tracker.h"
+#include "stages.h"
+#include "step_plan.h"
 
 namespace gr::stbc::ofdm {
 
@@ -27,46 +26,30 @@ struct frame_measurements {
  * what the carrier and clock offsets add from symbol to symbol. Each is aligned just
  * once.
  */
-class frame_aligner
+class STBC_API frame_aligner
 {
 public:
     explicit frame_aligner(frame_cells& cells);
 
     //! Aligns the first training, and reads it.
-    void start();
+    void start(stage_set stages = {});
 
-    /*!
-     * \brief Aligns all other symbols against the training before them, and reads the
-     * trainings.
-     *
-     * \param trainings the first symbol of each but the first
-     * \param drift the error that a training has gained after one symbol; it grows as the
-     * square
-     */
-    void align_to_trainings(const std::vector<std::size_t>& trainings, double drift);
+    //! Aligns all other steps against the training before them, and reads the trainings.
+    //! \param drift as in a step_plan
+    void align_to_trainings(span<const frame_step> steps, double drift);
+    //! Or, for a channel that moves: aligns the next step, and reads it if it is a
+    //! training. \param channel [band][tx][rx], with gains of variance \p error
+    void align_next(const frame_step& step, const channel_rows& channel, float error);
 
-    /*!
-     * \brief Or, for a channel that moves: aligns the next symbols against this one.
-     *
-     * \param channel [band][tx][rx], with gains of variance \p error
-     * \param training they are one, which is then read
-     */
-    void align_next(std::size_t first,
-                    std::size_t end,
-                    const channel_rows& channel,
-                    float error,
-                    bool training);
-
-    //! Puts raw pilots, [symbol][rx][pilot], in units of the noise on their carriers.
-    void scale_pilots(std::vector<sample>& pilots) const;
-
+    //! Those that bring each antenna's noise to 1.
+    span<const float> antenna_gains() const { return d_gains; }
     //! The last training that was read, smoothed, as [band][port][rx].
     const channel_rows& reference() const { return d_reference; }
     const channel_smoother& smoother() const { return d_smoother; }
     noise_model& noise() { return d_noise; }
 
     //! Fills in all but the Doppler shift.
-    void measure(unsigned num_tx, frame_measurements& measured) const;
+    frame_measurements measure(unsigned num_tx) const;
     //! The reference in the scale of the samples as given, as [carrier][tx][rx].
     void frequency_response(unsigned num_tx, std::vector<sample>& response) const;
 
@@ -81,8 +64,8 @@ private:
     channel_smoother d_smoother;
     noise_model d_noise;
     pilot_tracker d_tracker;
-    std::vector<float> d_gains; //!< that bring each antenna's noise to 1
-    double d_slope = 0;         //!< of the common delay
+    stage_set d_stages;
+    std::vector<float> d_gains;
     channel_rows d_raw;
     channel_rows d_reference;
     std::vector<pilot_tracker::pilot> d_pilots;

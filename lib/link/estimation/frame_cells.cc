@@ -47,21 +47,6 @@ void frame_cells::turn(channel_rows& rows, double slope, const float* gains) con
                 rows.at(band, outer), d_num_rx, gains, d_frequencies[band], 0, slope);
 }
 
-void frame_cells::raw_pilots(std::vector<sample>& gains) const
-{
-    const std::vector<unsigned>& carriers = d_layout.pilot_carriers;
-    gains.resize(symbols() * d_num_rx * carriers.size());
-    sample* gain = gains.data();
-    for (std::size_t symbol = 0; symbol < symbols(); symbol++) {
-        const sample* known = d_layout.known_cells(symbol);
-        for (unsigned rx = 0; rx < d_num_rx; rx++)
-            for (unsigned j = 0; j < carriers.size(); j++)
-                *gain++ = times(d_rows.at(j / band_pilots, symbol)[rx].get(
-                                    band_data + j % band_pilots),
-                                std::conj(known[carriers[j]]));
-    }
-}
-
 double mean_slope(const channel_rows& gains, unsigned bands)
 {
     // A longer lag is more exact, as long as the channel is still coherent over it.

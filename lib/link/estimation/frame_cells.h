@@ -22,9 +22,6 @@ public:
     //! The same for rows of any kind that are [band][outer][rx], with a phase of 0.
     void turn(channel_rows& rows, double slope, const float* gains) const;
 
-    //! The channel as the pilots show it, as [symbol][rx][pilot].
-    void raw_pilots(std::vector<sample>& gains) const;
-
 private:
     std::vector<real_row> d_frequencies; //!< [band]
 };

@@ -1,129 +1,83 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel_tracker.h"
-#include "core/detection/soft_input/mmse_pic.h"
-#include "doppler.h"
+#include "channel_meter.h"
 #include "frame_aligner.h"
-#include "gain_steps.h"
-#include "link/fec/bit_coder.h"
-#include "residual_meter.h"
-
-#include <functional>
 
 namespace gr::stbc::ofdm {
 
-//! Some blocks of the payload that share one channel, ready for a detector.
+//! Some blocks of the payload that share one channel, whitened and ready for a detector.
 struct payload_view {
     std::size_t first_block;
-    std::size_t blocks;
-    const channel_rows& channel; //!< [band][tx][rx]
-    const float* precision;      //!< [block]: 1 / the variance of the noise
-
-    const band_rows<complex_row>& cells;
-    std::size_t first_symbol; //!< in the cells
-
-    //! [block][slot][rx]
-    const complex_row* samples(unsigned band) const
-    {
-        return cells.at(band, first_symbol);
-    }
+    row_window channel;          //!< [band][tx][rx]
+    row_window cells;            //!< [band][block, slot][rx]
+    span<const float> precision; //!< [block]: 1 / the variance of the noise
 };
 
 /*!
- * \brief Estimates the channel and the noise throughout a frame.
+ * \brief Joins the stages that estimate the channel and the noise throughout a frame.
  *
- * The frame is cut into steps, short enough that the channel hardly moves within one. The
- * trainings and the header are measured at once. The payload is measured from soft
- * symbols: those of the FEC decoder between passes, and in a fast channel those of the
- * detector too.
+ * The caller owns the loop over the steps, since in a fast channel a detector lies within
+ * it. After begin(), each step in order gets predict(), perhaps a measurement, and
+ * correct(), and then comes smooth(). The trainings and the header are measured by
+ * predict() itself.
  */
 class STBC_API frame_estimator
 {
 public:
-    using view_handler = std::function<void(const payload_view&)>;
-    //! Writes the mean of one block's codewords in one band, as
-    //! mmse_pic::soft_codewords().
-    using soft_source = std::function<soft_symbol_powers(
-        std::size_t block, unsigned band, complex_row* codewords, unsigned slot_stride)>;
-
     frame_estimator(frame_layout layout, unsigned num_rx);
-
     const frame_layout& layout() const { return d_layout; }
 
-    /*!
-     * \brief Makes the first estimate of a whole frame, as extract_frame() gives it.
-     *
-     * If the channel moves too fast for the trainings, it is followed from step to step:
-     * \p detect gets each as predicted, and \p decisions must then give what it found.
-     * \returns whether they were called
-     */
-    bool estimate(const antenna_streams& frame,
-                  const frame_header& header,
-                  const code& code,
-                  const view_handler& detect,
-                  const soft_source& decisions);
+    //! Takes a whole frame as extract_frame() gives it, and plans its steps.
+    void begin(const antenna_streams& frame,
+               const frame_header& header,
+               const code& code,
+               stage_set stages);
+    const step_plan& plan() const { return d_plan; }
+    void predict(const frame_step& step);
+    void correct(const frame_step& step) { d_tracker.correct(step.number); }
+    void smooth();
 
-    //! Estimates it again, with what is now known of the payload.
-    void refine(const soft_source& known);
+    //! A step of the payload, as now believed. It is valid until the next call.
+    payload_view view(const frame_step& step);
+    //! Measures a step of the payload. The caller gives the meter its soft symbols in
+    //! between.
+    channel_meter& start_measurement(const frame_step& step);
+    void finish_measurement(const frame_step& step);
+    //! The channel of the step that was last viewed or measured, as [band][tx][rx].
+    const channel_rows& channel() const { return d_channel; }
 
-    //! Hands over the steps of the payload in turn, as far as they begin before this
-    //! block.
-    void for_each_view(const view_handler& handle, std::size_t end_block = SIZE_MAX);
+    //! Estimates the channel again, after new measurements.
+    void track_again();
+    void correct_cells(const std::vector<symbol_correction>& corrections);
+    noise_model& noise() { return d_aligner.noise(); }
 
-    const frame_measurements& measurements() const { return d_measured; }
+    frame_measurements measurements() const;
     const frame_aligner& aligner() const { return d_aligner; }
 
 private:
-    struct step {
-        enum { training, header, payload } kind;
-        std::size_t symbol;
-        std::size_t symbols;
-        std::size_t index; //!< of a training, or of a payload's first block
-    };
-
     void read_cells(const antenna_streams& frame);
-    bool plan_steps(const channel_motion& motion, const code& code);
-    void start_tracker(const channel_motion& motion, bool following);
-    void load_channel(std::size_t index);
-    float expected_error(std::size_t index) const;
-    payload_view view_of(std::size_t index);
-    float pilot_miss(const payload_view& view,
-                     std::size_t symbol,
-                     std::size_t offset,
-                     std::size_t count) const;
-
-    void measure_training(std::size_t index);
-    void measure_header(std::size_t index);
-    float measure_payload(std::size_t index, const soft_source& known);
-    template <class Power>
-    void finish_measurement(std::size_t index, Power data_power);
+    void load_channel(const frame_step& step);
+    float expected_error(const frame_step& step) const;
 
     const frame_layout d_layout;
-    const unsigned d_num_rx;
     frame_cells d_cells;
     frame_aligner d_aligner;
-    residual_meter d_meter;
-    gain_steps d_gain_steps;
     channel_tracker d_tracker;
-    bit_coder d_header_coder;
-    frame_measurements d_measured;
+    channel_rows d_channel;
+    channel_meter d_meter;
 
+    // Of the frame in hand.
     frame_header d_header;
-    unsigned d_slots = 0;
-    unsigned d_code_antennas = 0;
-    std::size_t d_blocks = 0;
-    double d_drift = 0; //!< the error that holding the channel for one symbol makes
-    std::vector<step> d_steps;
-    std::vector<std::size_t> d_trainings;
-    std::vector<sample> d_pilots;
-    std::vector<std::uint8_t> d_header_bits;
+    payload_shape d_payload;
+    stage_set d_stages;
+    pilot_grid d_pilots;
+    channel_motion d_motion;
+    step_plan d_plan;
 
-    channel_rows d_channel; //!< of the step in hand
-    channel_rows d_white_channel;
-    band_rows<complex_row> d_white_cells;
+    channel_rows d_spare_channel;
+    channel_rows d_spare_cells;
     std::vector<float> d_precision;
-    channel_rows d_correction;
 };
 
 } // namespace gr::stbc::ofdm

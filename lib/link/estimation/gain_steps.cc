@@ -8,112 +8,119 @@
 
 namespace gr::stbc::ofdm {
 
-float gain_steps::power_ratio(std::size_t later,
-                              std::size_t earlier,
-                              unsigned symbols) const
-{
-    const auto sum = [&](std::size_t first) {
-        return std::accumulate(&d_powers[first], &d_powers[first] + symbols, 1e-20F);
-    };
-    return sum(later) / sum(earlier);
-}
+namespace {
 
-//! The share of the change before symbol \p after that one common gain does not explain.
-float gain_steps::unexplained(std::size_t after, unsigned ports, std::size_t width) const
-{
-    // The channel tracker follows a change of under 1.5 dB. One of over 40 dB is no
-    // change of gain, but a loss of the signal or a burst of something else.
-    const float ratio = power_ratio(after, after - 2 * ports, ports);
-    const float size = std::max(ratio, 1 / ratio);
-    if (size < 1.41F || size > 1e4F)
-        return 1;
-
-    const float gain = std::sqrt(ratio);
-    float with_gain = 0;
-    float without = 0;
-    for (std::size_t i = after * width; i < (after + ports) * width; i++) {
-        const float before = d_sizes[i - 2 * ports * width];
-        with_gain += power_of(d_sizes[i] - gain * before);
-        without += power_of(d_sizes[i] - before);
+//! The sizes of one antenna's pilots.
+struct pilot_sizes {
+    pilot_sizes(const pilot_grid& pilots, unsigned rx)
+        : ports(pilots.ports), width(pilots.width), powers(pilots.symbols()),
+          sizes(powers.size() * width)
+    {
+        for (std::size_t symbol = 0; symbol < powers.size(); symbol++) {
+            for (std::size_t j = 0; j < width; j++) {
+                const float power =
+                    power_of(pilots.gains[(symbol * pilots.num_rx + rx) * width + j]);
+                powers[symbol] += power;
+                sizes[symbol * width + j] = std::sqrt(power);
+            }
+        }
     }
-    // A rise scales up the noise of the earlier sizes, which is no fault of the fit.
-    return with_gain / (without * std::max(gain, 1.0F));
-}
 
-bool gain_steps::find_factors(unsigned ports,
-                              std::size_t width,
-                              float* factors,
-                              unsigned stride)
-{
-    // Noise alone leaves less than this unexplained about once in a million tests.
-    constexpr float most_unexplained = 0.15F;
-    const std::size_t symbols = d_powers.size();
-    const auto change = [&](std::size_t later, std::size_t earlier) {
-        return std::abs(std::log(power_ratio(later, earlier, ports)));
-    };
+    float power_ratio(std::size_t later, std::size_t earlier, std::size_t symbols) const
+    {
+        const auto sum = [&](std::size_t first) {
+            return std::accumulate(&powers[first], &powers[first] + symbols, 1e-20F);
+        };
+        return sum(later) / sum(earlier);
+    }
 
-    bool found = false;
-    for (std::size_t first = 2 * ports; first + ports <= symbols; first++) {
-        if (!(unexplained(first, ports, width) < most_unexplained))
-            continue;
+    //! The share of the change before symbol \p after that one common gain does not
+    //! explain.
+    float unexplained(std::size_t after) const
+    {
+        // The channel tracker follows a change of under 1.5 dB. One of over 40 dB is no
+        // change of gain, but a loss of the signal or a burst of something else.
+        const float ratio = power_ratio(after, after - 2 * ports, ports);
+        const float size = std::max(ratio, 1 / ratio);
+        if (size < 1.41F || size > 1e4F)
+            return 1;
+        const float gain = std::sqrt(ratio);
+        float with_gain = 0, without = 0;
+        for (std::size_t i = after * width; i < (after + ports) * width; i++) {
+            const float before = sizes[i - 2 * ports * width];
+            with_gain += power_of(sizes[i] - gain * before);
+            without += power_of(sizes[i] - before);
+        }
+        // A rise scales up the noise of the earlier sizes, which is no fault of the fit.
+        return with_gain / (without * std::max(gain, 1.0F));
+    }
+
+    //! The first symbol after a step, of the P from \p first on; 0 if there is no step.
+    std::size_t find_step(std::size_t first) const
+    {
+        // Noise alone leaves less than this unexplained about once in a million tests.
+        if (!(unexplained(first) < 0.15F))
+            return 0;
         std::size_t after = first;
         for (std::size_t next = first + 1;
-             next <= first + ports && next + ports <= symbols;
+             next <= first + ports && next + ports <= powers.size();
              next++)
-            if (unexplained(next, ports, width) < unexplained(after, ports, width))
+            if (unexplained(next) < unexplained(after))
                 after = next;
+
         // A fade changes the gain too, but it goes on doing so on either side.
+        const auto change = [&](std::size_t later, std::size_t earlier) {
+            return std::abs(std::log(power_ratio(later, earlier, ports)));
+        };
         const std::size_t before = after - 2 * ports;
         const float flanks =
             (before >= ports ? change(before, before - ports) : 0) +
-            (after + 2 * ports <= symbols ? change(after + ports, after) : 0);
-        if (2 * flanks > change(after, before))
-            continue;
-
-        const float step = power_ratio(after, before, ports);
-        for (std::size_t symbol = after - ports; symbol < symbols; symbol++) {
-            const float ratio = symbol >= after
-                                    ? step
-                                    : std::clamp(power_ratio(symbol, symbol - ports, 1),
-                                                 std::min(step, 1.0F),
-                                                 std::max(step, 1.0F));
-            const float factor = 1 / std::sqrt(ratio);
-            d_powers[symbol] /= ratio;
-            factors[symbol * stride] *= factor;
-            for (std::size_t j = 0; j < width; j++)
-                d_sizes[symbol * width + j] *= factor;
-        }
-        found = true;
-        first = after;
+            (after + 2 * ports <= powers.size() ? change(after + ports, after) : 0);
+        return 2 * flanks > change(after, before) ? 0 : after;
     }
-    return found;
-}
 
-void gain_steps::remove(frame_cells& cells, std::vector<sample>& pilots)
+    //! Takes a step out of one symbol, and gives the factor. They go in order.
+    float undo(std::size_t symbol, std::size_t after, float step)
+    {
+        const float ratio = symbol >= after
+                                ? step
+                                : std::clamp(power_ratio(symbol, symbol - ports, 1),
+                                             std::min(step, 1.0F),
+                                             std::max(step, 1.0F));
+        powers[symbol] /= ratio;
+        for (std::size_t j = 0; j < width; j++)
+            sizes[symbol * width + j] /= std::sqrt(ratio);
+        return 1 / std::sqrt(ratio);
+    }
+
+    std::size_t ports;
+    std::size_t width;
+    std::vector<float> powers; //!< [symbol]
+    std::vector<float> sizes;  //!< [symbol][pilot]
+};
+
+} // namespace
+
+std::vector<symbol_correction> find_gain_steps(const pilot_grid& pilots)
 {
-    const std::size_t width = cells.layout().pilot_carriers.size();
-    const std::size_t symbols = cells.symbols();
-    const unsigned num_rx = cells.num_rx();
-    d_sizes.resize(symbols * width);
-    d_factors.assign(symbols * num_rx, 1);
-
-    bool found = false;
-    for (unsigned rx = 0; rx < num_rx; rx++) {
-        d_powers.assign(symbols, 0);
-        for (std::size_t symbol = 0; symbol < symbols; symbol++) {
-            for (std::size_t j = 0; j < width; j++) {
-                const float power = power_of(pilots[(symbol * num_rx + rx) * width + j]);
-                d_powers[symbol] += power;
-                d_sizes[symbol * width + j] = std::sqrt(power);
-            }
+    const std::size_t ports = pilots.ports, symbols = pilots.symbols();
+    std::vector<symbol_correction> corrections;
+    for (unsigned rx = 0; rx < pilots.num_rx; rx++) {
+        pilot_sizes own(pilots, rx);
+        for (std::size_t first = 2 * ports; first + ports <= symbols; first++) {
+            const std::size_t after = own.find_step(first);
+            if (after == 0)
+                continue;
+            while (corrections.size() < symbols)
+                corrections.emplace_back(symbol_correction{ corrections.size(), 0, {} })
+                    .gains.fill(1);
+            const float step = own.power_ratio(after, after - 2 * ports, ports);
+            for (std::size_t symbol = after - ports; symbol < symbols; symbol++)
+                corrections[symbol].gains[rx] *= own.undo(symbol, after, step);
+            first = after;
         }
-        found |= find_factors(cells.layout().ports, width, &d_factors[rx], num_rx);
     }
-    if (!found)
-        return;
-    for (std::size_t symbol = 0; symbol < symbols; symbol++)
-        cells.turn(symbol, 0, 0, &d_factors[symbol * num_rx]);
-    cells.raw_pilots(pilots);
+    return corrections;
 }
 
 } // namespace gr::stbc::ofdm

@@ -95,20 +95,19 @@ void noise_model::measure_levels()
     d_levels.back() = d_levels[carriers - 2];
 }
 
-void noise_model::fit()
+void noise_model::fit(bool coloured)
 {
     const unsigned carriers = d_layout.carriers;
     measure_levels();
-    d_sorted = d_levels;
-    std::nth_element(d_sorted.begin(), d_sorted.begin() + carriers / 2, d_sorted.end());
-    const float median = std::max(d_sorted[carriers / 2], 1e-3F);
+    const float median = std::max(median_of(d_levels), 1e-3F);
     const float loudest = *std::max_element(d_levels.begin(), d_levels.end());
 
     // White noise passes either test about once in 10,000 frames. Less than twice the
     // median is not worth a weight of its own.
     const float deviation = 1 / std::sqrt(3.0F * d_count * d_num_rx);
     const bool spatial = mean_coherence() > 1.0F / d_count + 0.2F;
-    d_white = !spatial && loudest < median * std::max(1 + 8 * deviation, 2.0F);
+    d_white =
+        !coloured || (!spatial && loudest < median * std::max(1 + 8 * deviation, 2.0F));
     d_quiet = d_white ? 1 : median;
     for (unsigned c = 0; c < carriers; c++) {
         const bool measured = !d_white && (spatial || d_levels[c] > 2 * median);
@@ -161,15 +160,17 @@ void noise_model::raise(unsigned carrier, float level)
     set_whitener(carrier, false);
 }
 
-void noise_model::whiten(unsigned band,
-                         const complex_row* from,
-                         std::size_t count,
-                         complex_row* to) const
+row_window noise_model::whiten(row_window from, channel_rows& spare) const
 {
-    for (std::size_t set = 0; set < count; set++, from += d_num_rx, to += d_num_rx) {
-        for (unsigned a = 0; a < d_num_rx; a++) {
+    if (d_white)
+        return from;
+    spare.resize(d_layout.bands(), from.count, d_num_rx);
+    for (unsigned band = 0; band < d_layout.bands(); band++) {
+        for (std::size_t i = 0; i < from.count * d_num_rx; i++) {
+            const unsigned a = i % d_num_rx;
             const complex_row* factor = d_whitener.at(band, a);
-            complex_row rest = from[a];
+            complex_row* to = spare.at(band, i / d_num_rx);
+            complex_row rest = from.at(band)[i];
             for (unsigned b = 0; b < a; b++)
                 for (unsigned lane = 0; lane < band_carriers; lane++)
                     rest.set(lane,
@@ -179,6 +180,7 @@ void noise_model::whiten(unsigned band,
                 to[a].set(lane, rest.get(lane) * factor[a].re[lane]);
         }
     }
+    return { spare };
 }
 
 std::pair<float, unsigned> noise_model::interference() const

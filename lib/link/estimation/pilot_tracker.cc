@@ -8,6 +8,7 @@ namespace {
 
 //! Square radians in each symbol: an oscillator with a linewidth of some tens of hertz.
 constexpr double phase_wander = 1e-3;
+//! Two crystals of 50 ppm, at opposite ends of their range.
 constexpr double expected_ppm = 100;
 //! However clean the training was, trust pilots no further than this SNR.
 constexpr double max_pilot_snr = 1e5;
@@ -16,9 +17,46 @@ double squared(double value) { return value * value; }
 
 } // namespace
 
+ramp_filter::belief ramp_filter::advanced(const belief& before, double steps) const
+{
+    return { ramp(steps) * before.mean,
+             kalman::propagate(ramp(steps), before.covariance, d_noise * steps) };
+}
+
+void ramp_filter::start(kalman::state<double> variances, double steps_ago)
+{
+    d_run.assign(
+        1,
+        advanced({ {}, { { variances.value, 0 }, { 0, variances.rate } } }, steps_ago));
+}
+
+double ramp_filter::predict()
+{
+    return d_run.emplace_back(advanced(d_run.back(), 1)).mean.value;
+}
+
+void ramp_filter::correct(double innovation, double precision)
+{
+    belief& now = d_run.back();
+    now.mean = now.mean + kalman::correct(now.covariance, precision) * innovation;
+}
+
+void ramp_filter::smooth()
+{
+    for (std::size_t i = d_run.size() - 1; i-- > 1;) {
+        belief& own = d_run[i];
+        const belief next = advanced(own, 1);
+        own.mean =
+            own.mean + kalman::smoother_gain(own.covariance, ramp(1), next.covariance) *
+                           (d_run[i + 1].mean - next.mean);
+    }
+}
+
+// Over a segment of 64 symbols, the carrier offset may drift by 1e-4 of a carrier, the
+// clock offset by 0.08 ppm, and the delay by 0.002 of a sample: none of these is felt.
 pilot_tracker::pilot_tracker(const frame_layout& layout)
-    : d_layout(layout), d_phase(phase_wander, 1e-8),
-      d_slope(squared(1e-3 / layout.carriers), squared(0.01 * slope_per_ppm()))
+    : d_layout(layout), d_phase({ phase_wander, 1e-8 }),
+      d_slope({ squared(1e-3 / layout.carriers), squared(0.01 * slope_per_ppm()) })
 {
 }
 
@@ -30,14 +68,16 @@ double pilot_tracker::slope_per_ppm() const
 void pilot_tracker::start(double snr, double slope)
 {
     d_common_slope = slope;
-    // About what the preamble's estimate of the carrier offset leaves.
-    d_phase.reset_rate(1e-5 + 2 / (d_layout.fft_len * (snr + 0.1)));
-    d_slope.reset_rate(squared(expected_ppm * slope_per_ppm()));
-
+    // The phase and slope that the training gives, by the Cramer-Rao bounds of a line's
+    // fit.
     const double variance = 1 / (2.0 * d_layout.ports * d_layout.carriers * (snr + 0.1));
     const double since_middle = 0.5 * (d_layout.ports - 1);
-    d_phase.restart(variance, since_middle);
-    d_slope.restart(12 * variance / squared(d_layout.carriers), since_middle);
+    // The rate is about what the preamble's estimate of the carrier offset leaves.
+    d_phase.start({ variance, 1e-5 + 2 / (d_layout.fft_len * (snr + 0.1)) },
+                  since_middle);
+    d_slope.start({ 12 * variance / squared(d_layout.carriers),
+                    squared(expected_ppm * slope_per_ppm()) },
+                  since_middle);
 }
 
 void pilot_tracker::add_symbol(const std::vector<pilot>& pilots)
@@ -83,8 +123,6 @@ void pilot_tracker::add_symbol(const std::vector<pilot>& pilots)
         const double limit = 2.0 / d_layout.carriers;
         d_slope.correct(std::clamp(tilt / (size * spread), -limit, limit),
                         trust * spread);
-    } else {
-        d_slope.correct(0, 0);
     }
 }
 

@@ -1,10 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kalman.h"
 #include "link/frame/frame_layout.h"
-#include "ramp_filter.h"
 
 namespace gr::stbc::ofdm {
+
+//! Follows a value that moves at a nearly constant rate.
+class STBC_API ramp_filter
+{
+public:
+    //! The variances that the value and the rate gain in one step; both above zero.
+    explicit ramp_filter(kalman::state<double> wander)
+        : d_noise{ { wander.value, 0 }, { 0, wander.rate } }
+    {
+    }
+
+    //! Starts a run: the value and the rate were zero, with these variances, some steps
+    //! ago.
+    void start(kalman::state<double> variances, double steps_ago);
+    //! Moves on one step, and gives the value expected there.
+    double predict();
+    //! Takes a measurement: its excess over the prediction, and 1 / its variance.
+    void correct(double innovation, double precision);
+    //! Improves each step of the run by those after it.
+    void smooth();
+
+    //! Steps count from 0.
+    double value(std::size_t step) const { return d_run[step + 1].mean.value; }
+    double rate() const { return d_run.back().mean.rate; }
+
+private:
+    struct belief {
+        kalman::state<double> mean;
+        kalman::covariance covariance;
+    };
+    static constexpr kalman::matrix<double> ramp(double steps)
+    {
+        return { { 1, steps }, { 0, 1 } };
+    }
+    belief advanced(const belief& before, double steps) const;
+
+    kalman::covariance d_noise;
+    std::vector<belief> d_run; //!< the start, and then each step
+};
 
 /*!
  * \brief Follows, from the pilots, how the symbols turn away from the channel estimate.
@@ -12,7 +51,7 @@ namespace gr::stbc::ofdm {
  * A carrier offset or phase noise turns all carriers alike; a clock offset turns them in
  * proportion to their frequency. Both filters narrow as the SNR falls.
  */
-class pilot_tracker
+class STBC_API pilot_tracker
 {
 public:
     explicit pilot_tracker(const frame_layout& layout);

@@ -3,10 +3,6 @@
 
 #include "core/common/checks.h"
 
-#include <gnuradio/stbc/detector.h>
-#include <gnuradio/stbc/link_limits.h>
-#include <gnuradio/stbc/qam_points.h>
-
 #include <numeric>
 
 namespace gr::stbc::ofdm {
@@ -22,109 +18,132 @@ demodulator::demodulator(const frame_layout& layout, unsigned num_rx)
 {
 }
 
-void demodulator::choose_detector(const frame_header& header)
-{
-    const std::pair mode(header.code_id, header.qam_order);
-    if (d_detectors.size() == max_kept_modes && d_detectors.count(mode) == 0)
-        d_detectors.clear();
-    auto& kept = d_detectors[mode];
-    if (!kept)
-        kept = mmse_pic::make(*d_code, qam_points(header.qam_order), d_num_rx);
-    d_detector = kept.get();
-}
-
 void demodulator::open(const antenna_streams& frame,
                        const frame_header& header,
-                       const code& code)
+                       const code::sptr& code,
+                       stage_set stages)
 {
     const frame_layout& layout = d_estimator.layout();
-    d_code = &code;
-    choose_detector(header);
-    d_grid = payload_format(header, code, layout.data_carriers.size()).grid;
+    d_code = code;
+    d_stages = stages;
+    d_detectors = &d_cache.get(header, code, d_num_rx);
+    d_grid = payload_format(header, *code, layout.data_carriers.size()).grid;
     d_llrs.resize(layout.bands(), d_grid.blocks, d_grid.bits_per_codeword);
     d_priors.resize(layout.bands(), d_grid.blocks, d_grid.bits_per_codeword);
     // Expectation propagation gains 0.1 dB and saves a pass in six where layers of a
     // larger QAM overlap. It does nothing for QPSK or at rate 1.
-    d_refinements = header.qam_order > 4 && code.num_symbols() > code.num_slots() ? 1 : 0;
+    d_ep_steps = header.qam_order > 4 && code->num_symbols() > code->num_slots() &&
+                 stages.has(stage::expectation_propagation);
 
-    const auto detect = [this](const payload_view& view) {
-        detect_view(view, false, d_refinements);
-    };
-    const auto decisions = [this](std::size_t block,
-                                  unsigned band,
-                                  complex_row* codewords,
-                                  unsigned stride) {
-        return d_detector->soft_codewords(
-            d_llrs.at(band, block), band_data, codewords, stride);
-    };
-    d_followed = d_estimator.estimate(frame, header, code, detect, decisions);
+    d_estimator.begin(frame, header, *code, stages);
+    for (const frame_step& step : d_estimator.plan().steps) {
+        d_estimator.predict(step);
+        if (d_estimator.plan().fast && step.kind == frame_step::payload) {
+            detect_view(d_estimator.view(step), false, d_ep_steps);
+            measure(step, false);
+        }
+        d_estimator.correct(step);
+    }
+    d_estimator.smooth();
+}
+
+//! The steps of the payload in turn, as far as they begin before \p end_block.
+template <class Visit>
+void demodulator::for_each_view(Visit visit, std::size_t end_block)
+{
+    for (const frame_step& step : d_estimator.plan().steps)
+        if (step.kind == frame_step::payload && step.index < end_block)
+            visit(d_estimator.view(step));
 }
 
 pic_job demodulator::job_for(const payload_view& view, unsigned band)
 {
     return { band_data,
-             view.blocks,
+             view.precision.size(),
              view.channel.at(band),
-             view.samples(band),
-             view.precision,
+             view.cells.at(band),
+             view.precision.data(),
              nullptr,
              d_llrs.at(band, view.first_block) };
 }
 
 void demodulator::detect_view(const payload_view& view,
                               bool with_priors,
-                              unsigned refinements)
+                              unsigned ep_steps)
 {
     for (unsigned band = 0; band < d_estimator.layout().bands(); band++) {
         pic_job job = job_for(view, band);
         job.priors = with_priors ? d_priors.at(band, view.first_block) : nullptr;
-        job.refinements = refinements;
-        d_detector->detect(job);
+        job.ep_steps = ep_steps;
+        d_detectors->linear->detect(job);
     }
 }
 
-const float* demodulator::detect()
+span<const float> demodulator::detect(bool with_priors)
 {
-    if (!d_followed)
-        d_estimator.for_each_view(
-            [this](const payload_view& view) { detect_view(view, false, 0); });
-    return d_llrs.at()->lanes;
+    // In a fast channel, open() has already detected every step once.
+    if (with_priors || !d_estimator.plan().fast)
+        for_each_view([&](const payload_view& view) {
+            detect_view(view, with_priors, with_priors ? d_ep_steps : 0);
+        });
+    return { d_llrs.at()->lanes, d_llrs.size() * row_lanes };
+}
+
+//! Measures the channel in a step, from the soft symbols that its last LLRs give.
+const step_residual& demodulator::measure(const frame_step& step, bool with_priors)
+{
+    channel_meter& meter = d_estimator.start_measurement(step);
+    d_posteriors.resize(d_grid.bits_per_codeword);
+    for (unsigned band = 0; band < d_estimator.layout().bands(); band++) {
+        for (std::size_t i = 0; i < step.symbols / d_code->num_slots(); i++) {
+            const real_row* llrs = d_llrs.at(band, step.index + i);
+            const real_row* priors = d_priors.at(band, step.index + i);
+            for (unsigned bit = 0; with_priors && bit < d_posteriors.size(); bit++)
+                for (unsigned lane = 0; lane < band_data; lane++)
+                    d_posteriors[bit][lane] = priors[bit][lane] + llrs[bit][lane];
+            meter.add(band,
+                      i,
+                      d_detectors->linear->soft_codewords(
+                          with_priors ? d_posteriors.data() : llrs,
+                          band_data,
+                          meter.sent().data(),
+                          d_estimator.channel().outer()));
+        }
+    }
+    d_estimator.finish_measurement(step);
+    return meter.residual();
 }
 
 void demodulator::refine()
 {
-    d_posteriors.resize(d_grid.bits_per_codeword);
-    d_estimator.refine(
-        [this](
-            std::size_t block, unsigned band, complex_row* codewords, unsigned stride) {
-            const real_row* known = d_priors.at(band, block);
-            for (unsigned bit = 0; bit < d_posteriors.size(); bit++)
-                for (unsigned lane = 0; lane < band_data; lane++)
-                    d_posteriors[bit][lane] =
-                        known[bit][lane] + d_llrs.at(band, block)[bit][lane];
-            return d_detector->soft_codewords(
-                d_posteriors.data(), band_data, codewords, stride);
-        });
-}
-
-const float* demodulator::detect_again()
-{
-    d_estimator.for_each_view(
-        [this](const payload_view& view) { detect_view(view, true, d_refinements); });
-    return d_llrs.at()->lanes;
+    noisy_carrier_finder carriers(d_estimator.layout().bands());
+    symbol_error_finder symbols(d_estimator.plan().symbols(), d_num_rx);
+    for (const frame_step& step : d_estimator.plan().steps) {
+        if (step.kind == frame_step::payload) {
+            const step_residual& residual = measure(step, true);
+            carriers.add(residual, d_estimator.channel());
+            symbols.add(residual);
+        }
+    }
+    d_estimator.track_again();
+    if (d_stages.has(stage::noisy_carriers))
+        for (const auto& [carrier, level] : carriers.found())
+            d_estimator.noise().raise(carrier, level);
+    if (d_stages.has(stage::symbol_correction))
+        d_estimator.correct_cells(symbols.found());
 }
 
 double demodulator::capacity(float snr_factor)
 {
     double bits = 0;
-    d_estimator.for_each_view([&](const payload_view& view) {
+    for_each_view([&](const payload_view& view) {
         // Blocks that something has hit count by their share of the mean precision.
         const float precision =
-            std::accumulate(view.precision, view.precision + view.blocks, 0.0F) /
-            view.blocks;
+            std::accumulate(view.precision.begin(), view.precision.end(), 0.0F) /
+            view.precision.size();
         for (unsigned band = 0; band < d_estimator.layout().bands(); band++)
-            bits += view.blocks * band_data *
-                    d_detector->capacity(
+            bits += view.precision.size() * band_data *
+                    d_detectors->linear->capacity(
                         view.channel.at(band), band_data, precision * snr_factor);
     });
     return bits;
@@ -136,19 +155,19 @@ void demodulator::equalise(std::size_t most, std::vector<sample>& symbols)
     const unsigned size = d_code->num_symbols();
     symbols.clear();
     const auto equalise_view = [&](const payload_view& view) {
-        d_equalised.resize(bands, view.blocks, size);
+        d_equalised.resize(bands, view.precision.size(), size);
         for (unsigned band = 0; band < bands; band++) {
             pic_job job = job_for(view, band);
             job.equalised = d_equalised.at(band);
-            d_detector->detect(job);
+            d_detectors->linear->detect(job);
         }
-        for (std::size_t block = 0; block < view.blocks; block++)
+        for (std::size_t block = 0; block < view.precision.size(); block++)
             for (unsigned c = 0; c < d_grid.carriers; c++)
                 for (unsigned k = 0; k < size && symbols.size() < most; k++)
                     symbols.push_back(
                         d_equalised.at(c / band_data, block)[k].get(c % band_data));
     };
-    d_estimator.for_each_view(equalise_view, divide_up(most, size * d_grid.carriers));
+    for_each_view(equalise_view, divide_up(most, size * d_grid.carriers));
 }
 
 //! Blocks \p first up to \p end of the view.
@@ -166,7 +185,7 @@ void demodulator::fill_segment(const payload_view& view,
         for (std::size_t i = 0; i < (end - first) * depth; i++) {
             for (unsigned rx = 0; rx < d_num_rx; rx++) {
                 const complex_row& row =
-                    view.samples(band)[(first * depth + i) * d_num_rx + rx];
+                    view.cells.at(band)[(first * depth + i) * d_num_rx + rx];
                 sample* out = d_segment.slots[rx] +
                               (i / depth * width + band * band_data) * depth + i % depth;
                 for (std::size_t lane = 0; lane < band_data; lane++)
@@ -180,13 +199,15 @@ void demodulator::for_each_segment(const segment_handler& handle)
 {
     const unsigned pairs = d_code->num_tx() * d_num_rx;
     d_segment.channel.resize(d_grid.carriers * pairs);
-    d_estimator.for_each_view([&](const payload_view& view) {
+    for_each_view([&](const payload_view& view) {
         for (unsigned c = 0; c < d_grid.carriers; c++)
             for (unsigned pair = 0; pair < pairs; pair++)
                 d_segment.channel[c * pairs + pair] =
                     view.channel.at(c / band_data)[pair].get(c % band_data);
-        for (std::size_t first = 0, end = 1; first < view.blocks; first = end++) {
-            while (end < view.blocks && view.precision[end] == view.precision[first])
+        for (std::size_t first = 0, end = 1; first < view.precision.size();
+             first = end++) {
+            while (end < view.precision.size() &&
+                   view.precision[end] == view.precision[first])
                 end++;
             fill_segment(view, first, end);
             handle(d_segment);

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detector_cache.h"
 #include "link/estimation/frame_estimator.h"
-
-#include <map>
 
 namespace gr::stbc::ofdm {
 
@@ -31,18 +30,19 @@ public:
     const frame_estimator& estimator() const { return d_estimator; }
 
     //! Estimates the channel of a frame as extract_frame() gives it. Call this first.
-    //! The code must last as long as the frame is in hand.
-    void open(const antenna_streams& frame, const frame_header& header, const code& code);
+    void open(const antenna_streams& frame,
+              const frame_header& header,
+              const code::sptr& code,
+              stage_set stages = {});
+    detector& exact_detector() { return *d_detectors->exact; }
 
-    //! The first pass. It gives LLRs in the order of rows, valid until the next call.
-    const float* detect();
+    //! LLRs by MMSE-PIC, in the order of rows. They are valid until the next call.
+    span<const float> detect(bool with_priors);
     //! Where the FEC decoder's feedback goes, in the same order.
-    float* priors() { return d_priors.at()->lanes; }
-    //! Estimates the channel again, from the priors and the last LLRs together.
+    span<float> priors() { return { d_priors.at()->lanes, d_priors.size() * row_lanes }; }
+    //! Estimates the channel and the noise again, from the priors and the last LLRs
+    //! together.
     void refine();
-    //! A later pass, with the priors.
-    const float* detect_again();
-
     //! The bits that the payload's cells could carry at the SNR measured, times a factor.
     double capacity(float snr_factor);
     //! The first so many symbols, as a linear MMSE equaliser gives them.
@@ -51,30 +51,29 @@ public:
     void for_each_segment(const segment_handler& handle);
 
 private:
-    void choose_detector(const frame_header& header);
+    template <class Visit>
+    void for_each_view(Visit visit, std::size_t end_block = SIZE_MAX);
     pic_job job_for(const payload_view& view, unsigned band);
-    void detect_view(const payload_view& view, bool with_priors, unsigned refinements);
+    void detect_view(const payload_view& view, bool with_priors, unsigned ep_steps);
+    const step_residual& measure(const frame_step& step, bool with_priors);
     void fill_segment(const payload_view& view, std::size_t first, std::size_t end);
 
     unsigned d_num_rx;
     frame_estimator d_estimator;
-    //! By code id and QAM order, since a transmitter may go back and forth between modes.
-    std::map<std::pair<unsigned, unsigned>, std::unique_ptr<mmse_pic>> d_detectors;
+    detector_cache d_cache;
 
-    const code* d_code = nullptr;
-    mmse_pic* d_detector = nullptr;
+    // Of the frame in hand.
+    code::sptr d_code;
+    mode_detectors* d_detectors = nullptr;
+    stage_set d_stages;
     bit_grid d_grid;
-    unsigned d_refinements = 0;
-    bool d_followed = false;      //!< the estimator has made the first pass itself
+    unsigned d_ep_steps = 0;
     band_rows<real_row> d_llrs;   //!< [band][block][bit]
     band_rows<real_row> d_priors; //!< the same
     std::vector<real_row> d_posteriors;
     band_rows<complex_row> d_equalised;
     payload_segment d_segment;
 };
-
-//! How many modes a receiver keeps a detector for.
-inline constexpr std::size_t max_kept_modes = 8;
 
 //! Returns its argument. \throws std::invalid_argument unless it is from 1 to 8
 STBC_API unsigned checked_num_rx(unsigned num_rx);

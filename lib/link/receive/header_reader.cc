@@ -10,19 +10,10 @@ header_reader::header_reader(const frame_layout& layout, unsigned num_rx)
     d_cells.resize(layout.ports + layout.header_symbols);
 }
 
-const channel_rows& header_reader::whitened(const channel_rows& rows, channel_rows& spare)
-{
-    if (d_aligner.noise().white())
-        return rows;
-    spare.resize(d_layout.bands(), rows.outer(), rows.inner());
-    for (unsigned band = 0; band < d_layout.bands(); band++)
-        d_aligner.noise().whiten(band, rows.at(band), rows.outer(), spare.at(band));
-    return spare;
-}
-
 float header_reader::capacity()
 {
-    const channel_rows& channel = whitened(d_aligner.reference(), d_white_channel);
+    const channel_rows& channel =
+        d_aligner.noise().whiten({ d_aligner.reference() }, d_white_channel).rows;
     float bits = 0;
     for (unsigned carrier = 0; carrier < d_layout.carriers; carrier++) {
         float snr = 0;
@@ -34,19 +25,16 @@ float header_reader::capacity()
     return bits / d_layout.carriers;
 }
 
-double header_reader::snr_db()
-{
-    d_aligner.measure(d_layout.ports, d_measured);
-    return d_measured.snr_db;
-}
-
 header_bytes header_reader::read(const antenna_streams& frame)
 {
     d_cells.read(frame, 0, d_cells.symbols(), 0);
     d_aligner.start();
-    d_aligner.align_to_trainings({}, 0);
-    const channel_rows& channel = whitened(d_aligner.reference(), d_white_channel);
-    const channel_rows& cells = whitened(d_cells.rows(), d_white_cells);
+    const std::array steps{ frame_step{
+        frame_step::header, 1, d_layout.ports, d_layout.header_symbols, 0 } };
+    d_aligner.align_to_trainings(steps, 0);
+    const row_window channel =
+        d_aligner.noise().whiten({ d_aligner.reference() }, d_white_channel);
+    const row_window cells = d_aligner.noise().whiten({ d_cells.rows() }, d_white_cells);
 
     // The channel may have moved since the training, so the noise is taken from how far
     // the cells lie from the nearest QPSK points, where that is more.

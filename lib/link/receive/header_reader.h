@@ -16,11 +16,9 @@ public:
 
     //! Of the last frame read: the bits that a cell could carry from one port.
     float capacity();
-    double snr_db();
+    double snr_db() const { return d_aligner.measure(d_layout.ports).snr_db; }
 
 private:
-    const channel_rows& whitened(const channel_rows& rows, channel_rows& spare);
-
     const frame_layout& d_layout;
     frame_cells d_cells;
     frame_aligner d_aligner;
@@ -29,7 +27,6 @@ private:
     channel_rows d_white_cells;
     std::vector<float> d_llrs;
     float d_noise = 1;
-    frame_measurements d_measured;
 };
 
 } // namespace gr::stbc::ofdm

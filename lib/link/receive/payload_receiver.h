@@ -4,8 +4,7 @@
 #include "demodulator.h"
 #include "frame_finder.h"
 #include "link/fec/packet_coder.h"
-
-#include <gnuradio/stbc/detector.h>
+#include "schedule.h"
 
 namespace gr::stbc::ofdm {
 
@@ -16,6 +15,7 @@ struct receiver_settings {
     bool with_response = false;    //!< the channel's frequency response is wanted
     //! If set, it is asked now and then. Once it says true, the frame is abandoned.
     std::function<bool()> cancelled{};
+    stage_set stages{};
 };
 
 //! What came of a frame.
@@ -41,21 +41,20 @@ public:
                  received_payload& result);
 
 private:
-    bool decode(const float* llrs, bit_order order);
-    bool exact_pass(bool soft = true);
-    void iterate();
-    bool exact_ml_has_a_chance();
+    span<const float> detect(const found_frame& frame,
+                             const receiver_settings& settings,
+                             const frame_progress& progress,
+                             pass_kind kind);
+    span<const float> detect_exactly(const found_frame& frame,
+                                     const receiver_settings& settings,
+                                     bool soft);
+    capacity_margin margin_of(const found_frame& frame,
+                              const receiver_settings& settings);
 
     demodulator d_demodulator;
     packet_coder d_coder;
-    std::map<std::pair<unsigned, unsigned>, detector::sptr> d_exact_detectors;
     std::vector<float> d_llrs;
     std::vector<std::uint8_t> d_indices;
-
-    // Of the frame in hand.
-    const found_frame* d_frame = nullptr;
-    receiver_settings d_settings;
-    received_payload* d_result = nullptr;
 };
 
 } // namespace gr::stbc::ofdm

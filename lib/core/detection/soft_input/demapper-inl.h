@@ -41,12 +41,12 @@ HWY_INLINE vec rough_exp(vec x)
 }
 
 //! What is known of each row of the layout. A Gaussian likelihood is kept as its
-//! precision, and its precision times its mean, which is called its pull here.
+//! precision, and its precision times its mean, which is the information form.
 struct row_beliefs {
     vec* mean;
     vec* variance;
     vec* precision;
-    vec* pull;
+    vec* information;
     vec*
         coupling; //!< between a symbol's I and Q, at its row of I; for whole symbols only
 };
@@ -71,12 +71,12 @@ struct axis_demapper {
         }
         if (seen == nullptr)
             return;
-        const vec pull = seen->pull[row];
+        const vec information = seen->information[row];
         const vec half = seen->precision[row] * all(0.5F);
         for (unsigned label = 0; label < size; label++) {
             const vec level = all(axis.levels[label]);
             metric[label] =
-                hn::MulAdd(level, hn::NegMulAdd(half, level, pull), metric[label]);
+                hn::MulAdd(level, hn::NegMulAdd(half, level, information), metric[label]);
         }
     }
 
@@ -197,7 +197,7 @@ struct point_demapper {
         const unsigned q = p.layout.row_of_symbol[2 * k + 1];
         const float a = p.points[index].real();
         const float b = p.points[index].imag();
-        return sum + seen->pull[i] * all(a) + seen->pull[q] * all(b) -
+        return sum + seen->information[i] * all(a) + seen->information[q] * all(b) -
                seen->coupling[i] * all(a * b) - seen->precision[i] * all(a * a / 2) -
                seen->precision[q] * all(b * b / 2);
     }

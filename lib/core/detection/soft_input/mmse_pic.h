@@ -24,7 +24,7 @@ struct pic_job {
     complex_row* equalised = nullptr;
     //! Steps of expectation propagation (Cespedes et al., 2014), each of which costs as
     //! much as the detection itself and brings the result nearer to ML.
-    unsigned refinements = 0;
+    unsigned ep_steps = 0;
 };
 
 //! Means over the symbols of some codewords.

@@ -46,7 +46,7 @@ public:
           d_llrs(d_bits), d_beliefs{ field(means),
                                      field(variances),
                                      field(precisions),
-                                     field(pulls),
+                                     field(informations),
                                      field(couplings) }
     {
         const row_layout& layout = d_program.layout;
@@ -84,12 +84,12 @@ public:
                                         : nullptr;
                 set_moments(priors);
                 // Without priors, S depends on the channel alone.
-                if (!same_channel || priors != nullptr || job.refinements > 0)
+                if (!same_channel || priors != nullptr || job.ep_steps > 0)
                     factorise_all();
                 find_likelihoods(priors == nullptr && d_centred);
                 if (job.equalised != nullptr)
                     store_estimates(job.equalised + block * p.num_symbols, lane);
-                for (unsigned step = 0; step < job.refinements; step++) {
+                for (unsigned step = 0; step < job.ep_steps; step++) {
                     propagate_expectations(priors);
                     factorise_all();
                     find_likelihoods();
@@ -159,7 +159,7 @@ private:
         inverses,
         gains,
         precisions,
-        pulls,
+        informations,
         couplings,
         num_fields
     };
@@ -247,14 +247,14 @@ private:
     //! \param centred every mean is 0
     void find_likelihoods(bool centred = false)
     {
-        vec* pull = field(pulls);
+        vec* information = field(informations);
         const vec* mean = field(means);
         unsigned first = 0;
         for (const mmse_system& system : d_systems) {
             solve(system,
                   field(matched) + first,
                   centred ? nullptr : mean + first,
-                  pull + first);
+                  information + first);
             first += system.size;
         }
         if (!d_program.axes)
@@ -262,7 +262,8 @@ private:
         const vec* gain = field(gains);
         const vec* precision = field(precisions);
         for (unsigned row = 0; row < d_rows; row++)
-            pull[row] = hn::MulAdd(pull[row], gain[row], precision[row] * mean[row]);
+            information[row] =
+                hn::MulAdd(information[row], gain[row], precision[row] * mean[row]);
     }
 
     //! The same from the 2 x 2 block of S that belongs to a whole symbol.
@@ -282,13 +283,13 @@ private:
                 all(1) / hn::Max(hn::NegMulAdd(column[q], both, all(1)), all(1e-6F));
             const vec ii = field(gains)[i] * boost, qq = field(gains)[q] * boost;
             const vec iq = hn::Neg(both * boost);
-            const vec shift_i = b.pull[i], shift_q = b.pull[q];
+            const vec shift_i = b.information[i], shift_q = b.information[q];
             b.precision[i] = ii - all(1) / b.variance[i];
             b.precision[q] = qq - all(1) / b.variance[q];
             b.coupling[i] = iq;
-            b.pull[i] =
+            b.information[i] =
                 ii * shift_i + iq * (shift_q + b.mean[q]) + b.precision[i] * b.mean[i];
-            b.pull[q] =
+            b.information[q] =
                 qq * shift_q + iq * (shift_i + b.mean[i]) + b.precision[q] * b.mean[q];
         }
     }
@@ -304,13 +305,14 @@ private:
         for (unsigned row = 0; row < d_rows; row++) {
             const vec sharpness = all(1) / field(new_variances)[row];
             const vec precision = sharpness - b.precision[row];
-            const vec pull = hn::MulSub(field(new_means)[row], sharpness, b.pull[row]);
+            const vec information =
+                hn::MulSub(field(new_means)[row], sharpness, b.information[row]);
             // A posterior as wide as the likelihood asks for a Gaussian that does not
             // exist.
             const mask usable = precision > all(0.1F);
             const vec old = (all(1) - step) / b.variance[row];
             const vec variance = all(1) / hn::MulAdd(step, precision, old);
-            const vec mean = variance * hn::MulAdd(step, pull, old * b.mean[row]);
+            const vec mean = variance * hn::MulAdd(step, information, old * b.mean[row]);
             b.mean[row] = hn::IfThenElse(usable, mean, b.mean[row]);
             b.variance[row] = hn::IfThenElse(usable, variance, b.variance[row]);
         }
@@ -320,7 +322,7 @@ private:
     {
         for (unsigned k = 0; k < d_rows; k++) {
             const unsigned row = d_program.layout.row_of_symbol[k];
-            const vec estimate = d_beliefs.pull[row] * all(d_program.rms) /
+            const vec estimate = d_beliefs.information[row] * all(d_program.rms) /
                                  hn::Max(d_beliefs.precision[row], all(1e-6F));
             store(estimate, k % 2 == 0 ? symbols[k / 2].re : symbols[k / 2].im, lane);
         }

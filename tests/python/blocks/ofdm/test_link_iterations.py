@@ -48,18 +48,25 @@ def test_a_frame_stops_when_it_is_good_hopeless_or_at_the_limit():
 
 def test_a_frame_without_fec_gets_exact_ml_hard_and_then_soft():
     sent = link.transmit(link.random_packets([300]), "fgd_rate2", 16, "none")
-    reception = link.receive(link.still_channel(sent, snr_db=12), max_nodes=20)
+    reception = link.receive(link.still_channel(sent, snr_db=22), max_nodes=20)
     assert reception.stats.budget_hits > 0 and passes_of(reception) == [2]
     assert passes_of(link.receive(link.still_channel(sent))) == [1]
 
 
-def test_exact_ml_steps_in_where_a_linear_detector_cannot_part_the_layers():
-    packets = link.random_packets([500] * 10)
-    sent = link.transmit(packets, "fgd_rate2", 4, "3/4")
-    rank_one = np.outer([1, 1j], link.gains(4)[:, 0]) @ sent
-    samples = rank_one + link.noise(rank_one.shape, 30)
-    assert link.receive(samples, iterations=2).stats.packets == 0
-    assert link.data_of(link.receive(samples)) == packets
+def test_an_uncoded_frame_with_no_chance_is_searched_only_once():
+    sent = link.transmit(link.random_packets([300]), "fgd_rate2", 16, "none")
+    assert passes_of(link.receive(link.still_channel(sent, snr_db=8), max_nodes=20)) == [1]
+
+
+@pytest.mark.parametrize("correlation, snr_db", [(0, 9), (0.95, 25), (1, 30)])
+def test_more_iterations_deliver_what_fewer_do(correlation, snr_db):
+    channel = dict(profile="flat", tx_correlation=correlation, rx_correlation=correlation)
+    samples = Frames("fgd_rate2", 4, 50, channel, fec="3/4", packet_bytes=300).at(snr_db)
+    fewer = set()
+    for iterations in (1, 2, 3, 5, 10):
+        arrived = set(link.data_of(link.receive(samples, iterations=iterations)))
+        assert len(arrived) > 10 and arrived >= fewer
+        fewer = arrived
 
 
 def test_the_output_is_the_same_for_any_number_of_threads():

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/receive/schedule.h"
+
+#include <gtest/gtest.h>
+
+namespace gr::stbc::ofdm {
+namespace {
+
+//! The passes that a frame gets if all fail with these entropies, each as its initial.
+std::string passes_of(frame_progress progress, const std::vector<float>& entropies)
+{
+    std::string initials;
+    for (pass_kind kind; (kind = next_pass(progress)) != pass_kind::none;) {
+        initials += " lreh"[static_cast<unsigned>(kind)];
+        progress.passes.push_back({ kind, entropies.at(progress.passes.size()) });
+    }
+    return initials;
+}
+
+constexpr auto ample = capacity_margin::ample, slim = capacity_margin::slim;
+const std::vector<float> falling{ 0.9, 0.7, 0.5, 0.4, 0.3, 0.2 }, stuck(6, 0.5);
+
+TEST(schedule, refines_the_channel_whenever_a_third_of_the_entropy_has_gone)
+{
+    EXPECT_EQ(passes_of({ 6, true, {}, slim }, falling), "lrlrlr");
+}
+
+TEST(schedule, gives_up_when_the_passes_stall_or_the_channel_is_too_poor)
+{
+    EXPECT_EQ(passes_of({ 6, true, {}, slim }, stuck), "lr");
+    EXPECT_EQ(passes_of({ 6, true, {}, capacity_margin::none }, falling), "l");
+}
+
+TEST(schedule, tries_exact_ml_once_before_it_gives_up_a_good_channel)
+{
+    EXPECT_EQ(passes_of({ 6, true, {}, ample }, stuck), "lrer");
+    unsigned limit = 1;
+    for (const char* expected : { "e", "le", "lre", "lrle", "lrlre" })
+        EXPECT_EQ(passes_of({ limit++, true, {}, ample }, falling), expected);
+}
+
+TEST(schedule, searches_an_uncoded_frame_twice_only_if_that_can_help)
+{
+    EXPECT_EQ(passes_of({ 6, false, {}, ample, true }, stuck), "he");
+    EXPECT_EQ(passes_of({ 6, false, {}, ample, false }, stuck), "h");
+    EXPECT_EQ(passes_of({ 6, false, {}, slim, true }, stuck), "h");
+}
+
+} // namespace
+} // namespace gr::stbc::ofdm
