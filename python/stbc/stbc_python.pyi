@@ -593,6 +593,9 @@ class ofdm_rx_stats:
     @property
     def monitor_drops(self) -> int: ...
 
+    @property
+    def frames_abandoned(self) -> int: ...
+
     def as_dict(self) -> dict: ...
 
 

@@ -56,6 +56,8 @@ public:
     virtual std::uint64_t untagged_samples() const = 0;
     //! The device time at which the last burst ends.
     virtual double end_time() const = 0;
+    //! Bursts that got another time, since their tx_time was too early or no time at all.
+    virtual std::uint64_t retimed() const = 0;
 };
 
 } // namespace gr::stbc

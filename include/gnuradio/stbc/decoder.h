@@ -29,7 +29,9 @@ namespace gr::stbc {
  * code, constellation and channel. If not, it warns once, and counts in misfits().
  *
  * An optional second output has the K equalised symbols of each codeword.
- * Every method is safe to call while the flowgraph runs.
+ * Every method is safe to call while the flowgraph runs, and none waits for a search. A
+ * lower max_nodes or a linear method holds at once, for the codewords in hand too. A stop
+ * drops those. The block does not ask detector_options::cancelled.
  */
 template <class Output>
 class STBC_API decoder : virtual public gr::block

@@ -47,6 +47,9 @@ namespace gr::stbc {
  * messages behind misses the next ones, so a slow plot never holds up reception. The
  * block does wait for a reader of "pdus", unless that has taken none for 10 s. What a
  * reader misses is counted.
+ *
+ * When the flowgraph is stopped or locked, the frames in hand get a quarter of a second.
+ * The rest are abandoned, as is a frame whose decoding throws. Their outcome is cut.
  */
 class STBC_API ofdm_rx : virtual public gr::block
 {

@@ -27,7 +27,8 @@ struct ofdm_rx_stats {
     std::uint64_t header_failures = 0; //!< the header failed its check
     //! The header named a version, code or length that this receiver cannot take.
     std::uint64_t unsupported = 0;
-    //! Cut short by lost samples, by another frame, or by the end of the input.
+    //! Cut short by lost samples, by another frame or by the end of the input, or
+    //! abandoned.
     std::uint64_t frames_cut = 0;
     std::uint64_t crc_failures = 0; //!< the payload failed its CRC-32
     std::uint64_t packets = 0;      //!< delivered
@@ -40,6 +41,8 @@ struct ofdm_rx_stats {
     //! reading.
     std::uint64_t pdu_drops = 0;
     std::uint64_t monitor_drops = 0; //!< messages that a slow reader of "symbols" missed
+    //! Of frames_cut, those that came whole, but whose decoding a stop or an error ended.
+    std::uint64_t frames_abandoned = 0;
 };
 
 //! What a receiver hears beside its frames, to tell why it finds none.

@@ -3,6 +3,9 @@
 
 #include "blocks/common/tag_numbers.h"
 #include "core/common/checks.h"
+#include "core/detection/checked_options.h"
+
+#include <boost/thread/thread_only.hpp>
 
 #include <cmath>
 #include <cstring>
@@ -25,6 +28,14 @@ gr::io_signature::sptr decoder_inputs(const detector& detector)
 bool is_variance(double value)
 {
     return value >= 0 && value <= std::numeric_limits<float>::max();
+}
+
+//! The nodes that a codeword may cost.
+std::uint64_t effort_of(const detector_options& options)
+{
+    if (options.method != "ml")
+        return 0;
+    return options.max_nodes == 0 ? detector::largest_budget + 1 : options.max_nodes;
 }
 
 } // namespace
@@ -66,10 +77,10 @@ decoder_impl<Output>::decoder_impl(const detector::sptr& detector,
       d_items{ d_code->num_symbols() *
                    (is_soft<Output> ? detector->bits_per_symbol() : 1),
                d_code->num_symbols() },
+      d_options(detector->options()), d_effort(effort_of(d_options)),
       d_fit(d_code, points, d_num_rx), d_erased(most_batch)
 {
     warn_of_power(points);
-    d_fit.follow(detector->options());
     set_csi(csi);
     set_noise_var(noise_var);
     set_output_multiple(d_items[0]);
@@ -102,7 +113,6 @@ int decoder_impl<Output>::general_work(int noutput_items,
                                        gr_vector_const_void_star& input_items,
                                        gr_vector_void_star& output_items)
 {
-    const std::lock_guard lock(d_mutex);
     std::size_t room = std::min<std::size_t>(noutput_items / d_items[0], d_batch);
     d_csi_input = nullptr;
     if (input_items.size() > d_num_rx) {
@@ -114,6 +124,8 @@ int decoder_impl<Output>::general_work(int noutput_items,
     d_equalised = d_num_outputs > 1 ? static_cast<gr_complex*>(output_items[1]) : nullptr;
 
     const std::size_t count = cut_codewords(room, ninput_items, input_items);
+    if (d_stopping)
+        return 0; // A search was cancelled, so the buffers hold no decisions.
     account(count);
 
     if (d_csi_input)
@@ -126,7 +138,7 @@ int decoder_impl<Output>::general_work(int noutput_items,
 template <class Output>
 void decoder_impl<Output>::account(std::size_t codewords)
 {
-    // A hard search gets a small batch, so that setters and stop() do not wait long.
+    // A hard search gets a small batch, so that a new setting soon holds.
     constexpr std::uint64_t nodes_in_batch = 1U << 24;
     const detector_stats stats = d_detector->stats();
     if (codewords != 0)
@@ -139,21 +151,47 @@ void decoder_impl<Output>::account(std::size_t codewords)
     d_budget_hits = stats.budget_hits;
 }
 
+//! The estimate for the next `count` codewords.
 template <class Output>
-channel_view decoder_impl<Output>::next_channel(std::size_t count)
+auto decoder_impl<Output>::next_estimate(std::size_t count) -> estimate
 {
-    if (d_csi_input)
-        return channel_view::per_codeword(d_csi_input + done() * d_matrix_size);
-    const std::size_t period = d_csi.size() / d_matrix_size;
-    const std::size_t first = d_next_matrix;
-    d_next_matrix = (first + count) % period;
-    return channel_view::periodic(d_csi.data(), period, first);
+    const std::lock_guard lock(d_mutex);
+    estimate now = d_estimate;
+    d_estimate.next_matrix += count;
+    return now;
+}
+
+template <class Output>
+void decoder_impl<Output>::follow_options()
+{
+    if (!d_options_changed)
+        return;
+    const std::lock_guard lock(d_mutex);
+    d_options_changed = false;
+    d_effort_in_use = d_effort;
+    detector_options options = d_options;
+    options.cancelled = [this] { return cancelled(); };
+    d_detector->set_options(options);
+    d_fit.follow(options);
+}
+
+//! A search ends early if the flowgraph stops, or if a setter has asked for a shorter
+//! one.
+template <class Output>
+bool decoder_impl<Output>::cancelled()
+{
+    if (boost::this_thread::interruption_requested())
+        d_stopping = true;
+    if (d_effort < d_effort_in_use)
+        d_outdated = true;
+    return d_stopping || d_outdated;
 }
 
 template <class Output>
 void decoder_impl<Output>::put_whole(const gr_complex* const* inputs, std::size_t count)
 {
-    if (!d_csi_input && d_csi.empty()) {
+    const estimate known = next_estimate(count);
+    if (!d_csi_input && !known.csi) {
         if (!std::exchange(d_warned_of_no_csi, true))
             d_logger->warn("no channel estimate yet, so the output is erasures. Behind a "
                            "MIMO Channel, set its \"Tag True Channel\" (tag_csi) to Yes. "
@@ -167,13 +205,29 @@ void decoder_impl<Output>::put_whole(const gr_complex* const* inputs, std::size_
     side.erased = d_erased.data();
     side.equalised = d_equalised ? d_equalised + done() * d_items[1] : nullptr;
     const auto samples = sample_view::streams(inputs, count);
-    const channel_view channel = next_channel(count);
+    std::size_t size = 0;
+    const gr_complex* const matrices = d_csi_input
+                                           ? d_csi_input + done() * d_matrix_size
+                                           : pmt::c32vector_elements(known.csi, size);
+    const std::size_t period = size / d_matrix_size;
+    const auto channel =
+        d_csi_input
+            ? channel_view::per_codeword(matrices)
+            : channel_view::periodic(matrices, period, known.next_matrix % period);
     Output* const output = d_output + done() * d_items[0];
-    if constexpr (is_soft<Output>)
-        d_detector->llrs(samples, channel, d_noise_var, output, side);
-    else
-        d_detector->decode(samples, channel, d_noise_var, output, side);
-    check_fit(samples, channel);
+    do {
+        d_outdated = false;
+        follow_options();
+        if (cancelled() && d_stopping)
+            return;
+        if constexpr (is_soft<Output>)
+            d_detector->llrs(samples, channel, known.noise_var, output, side);
+        else
+            d_detector->decode(samples, channel, known.noise_var, output, side);
+        if (d_stopping)
+            return;
+    } while (d_outdated);
+    check_fit(samples, channel, known);
 
     for (std::size_t first = 0; first < count;) {
         const bool erased = d_erased[first] != 0;
@@ -187,10 +241,12 @@ void decoder_impl<Output>::put_whole(const gr_complex* const* inputs, std::size_
 
 template <class Output>
 void decoder_impl<Output>::check_fit(const sample_view& samples,
-                                     const channel_view& channel)
+                                     const channel_view& channel,
+                                     const estimate& known)
 {
-    const unsigned misfits = d_fit.add(samples, channel, d_noise_var, d_noise_knowledge);
-    if (misfits == 0 || d_misfits.fetch_add(misfits) != 0)
+    const unsigned misfits =
+        d_fit.add(samples, channel, known.noise_var, known.knowledge);
+    if (misfits == 0 || d_stopping || d_outdated || d_misfits.fetch_add(misfits) != 0)
         return;
     d_logger->warn(
         "the samples do not fit the code and the channel: what the best codewords leave "
@@ -225,8 +281,7 @@ void decoder_impl<Output>::put_cut(gr_complex* const* /*inputs*/, unsigned items
             items,
             d_code->num_slots(),
             d_code->num_slots());
-    if (!d_csi.empty())
-        next_channel(1);
+    next_estimate(1);
     put_erasures(1);
 }
 
@@ -262,8 +317,9 @@ void decoder_impl<Output>::begin_stream()
 {
     const std::lock_guard lock(d_mutex);
     codeword_block::begin_stream();
-    d_next_matrix = 0;
+    d_estimate.next_matrix = 0;
     d_erased_run = 0;
+    d_stopping = false;
 }
 
 template <class Output>
@@ -316,10 +372,11 @@ template <class Output>
 void decoder_impl<Output>::use_tagged_noise(float noise_var)
 {
     // A simulated channel repeats its variance to the last bit, and an estimator never.
-    const bool repeated =
-        d_noise_knowledge != noise_knowledge::none && noise_var == d_noise_var;
-    d_noise_knowledge = repeated ? noise_knowledge::exact : noise_knowledge::estimated;
-    d_noise_var = noise_var;
+    const std::lock_guard lock(d_mutex);
+    const bool repeated = d_estimate.knowledge != noise_knowledge::none &&
+                          noise_var == d_estimate.noise_var;
+    d_estimate.knowledge = repeated ? noise_knowledge::exact : noise_knowledge::estimated;
+    d_estimate.noise_var = noise_var;
 }
 
 template <class Output>
@@ -334,8 +391,7 @@ void decoder_impl<Output>::take_message(const pmt::pmt_t& message)
                                     this->max_period,
                                     d_code->num_tx(),
                                     d_num_rx);
-    const std::lock_guard lock(d_mutex);
-    use_csi(value);
+    set_csi(pmt::c32vector_elements(value));
 }
 
 template <class Output>
@@ -354,10 +410,9 @@ bool decoder_impl<Output>::holds_matrices(const pmt::pmt_t& value) const
 template <class Output>
 void decoder_impl<Output>::use_csi(const pmt::pmt_t& matrices)
 {
-    std::size_t size = 0;
-    const gr_complex* const values = pmt::c32vector_elements(matrices, size);
-    d_csi.assign(values, values + size);
-    d_next_matrix = 0;
+    const std::lock_guard lock(d_mutex);
+    d_estimate.csi = matrices;
+    d_estimate.next_matrix = 0;
 }
 
 template <class Output>
@@ -370,16 +425,15 @@ void decoder_impl<Output>::set_csi(const std::vector<gr_complex>& csi)
                         this->max_period,
                         d_code->num_tx(),
                         d_num_rx));
-    const std::lock_guard lock(d_mutex);
-    d_csi = csi;
-    d_next_matrix = 0;
+    use_csi(csi.empty() ? nullptr : pmt::init_c32vector(csi.size(), csi));
 }
 
 template <class Output>
 std::vector<gr_complex> decoder_impl<Output>::csi() const
 {
     const std::lock_guard lock(d_mutex);
-    return d_csi;
+    return d_estimate.csi ? pmt::c32vector_elements(d_estimate.csi)
+                          : std::vector<gr_complex>();
 }
 
 template <class Output>
@@ -389,9 +443,9 @@ void decoder_impl<Output>::set_noise_var(float noise_var)
         throw std::invalid_argument(fmt::format(
             "noise_var is {}; it must be finite and not negative", noise_var));
     const std::lock_guard lock(d_mutex);
-    d_noise_var = noise_var;
+    d_estimate.noise_var = noise_var;
     // The default of 1 says nothing about the samples.
-    d_noise_knowledge =
+    d_estimate.knowledge =
         noise_var == 1 ? noise_knowledge::none : noise_knowledge::estimated;
 }
 
@@ -399,7 +453,7 @@ template <class Output>
 float decoder_impl<Output>::noise_var() const
 {
     const std::lock_guard lock(d_mutex);
-    return d_noise_var;
+    return d_estimate.noise_var;
 }
 
 template <class Output>
@@ -407,41 +461,18 @@ template <class Value>
 void decoder_impl<Output>::set_option(Value detector_options::*option, const Value& value)
 {
     const std::lock_guard lock(d_mutex);
-    detector_options options = d_detector->options();
+    detector_options options = d_options;
     options.*option = value;
-    d_detector->set_options(options);
-    d_fit.follow(options);
-}
-
-template <class Output>
-void decoder_impl<Output>::set_method(const std::string& method)
-{
-    set_option(&detector_options::method, method);
-}
-
-template <class Output>
-void decoder_impl<Output>::set_max_nodes(std::uint64_t max_nodes)
-{
-    set_option(&detector_options::max_nodes, max_nodes);
-}
-
-template <class Output>
-void decoder_impl<Output>::set_llr_clip(float llr_clip)
-{
-    set_option(&detector_options::llr_clip, llr_clip);
-}
-
-template <class Output>
-void decoder_impl<Output>::set_threads(unsigned threads)
-{
-    set_option(&detector_options::threads, threads);
+    d_options = checked_options(options);
+    d_options_changed = true;
+    d_effort = effort_of(d_options);
 }
 
 template <class Output>
 detector_options decoder_impl<Output>::options() const
 {
     const std::lock_guard lock(d_mutex);
-    return d_detector->options();
+    return d_options;
 }
 
 template class decoder<std::uint8_t>;

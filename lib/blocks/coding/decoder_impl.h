@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/common/fair_mutex.h"
 #include "codeword_block.h"
 #include "link/pilots/fit_check.h"
 
 #include <gnuradio/stbc/decoder.h>
+
+#include <mutex>
 
 namespace gr::stbc {
 
@@ -27,10 +28,22 @@ public:
     void set_noise_var(float noise_var) final;
     float noise_var() const override;
 
-    void set_method(const std::string& method) override;
-    void set_max_nodes(std::uint64_t max_nodes) override;
-    void set_llr_clip(float llr_clip) override;
-    void set_threads(unsigned threads) override;
+    void set_method(const std::string& method) override
+    {
+        set_option(&detector_options::method, method);
+    }
+    void set_max_nodes(std::uint64_t max_nodes) override
+    {
+        set_option(&detector_options::max_nodes, max_nodes);
+    }
+    void set_llr_clip(float llr_clip) override
+    {
+        set_option(&detector_options::llr_clip, llr_clip);
+    }
+    void set_threads(unsigned threads) override
+    {
+        set_option(&detector_options::threads, threads);
+    }
     detector_options options() const override;
 
     std::uint64_t codewords() const override { return d_codewords; }
@@ -48,7 +61,7 @@ public:
 
 private:
     // Codewords for one call of the detector: enough to fill its vector lanes, and few
-    // enough to bound the memory and the time that a setter waits.
+    // enough to bound the memory and the time until a setting holds.
     static constexpr std::size_t least_batch = 64;
     static constexpr std::size_t most_batch = 16384;
 
@@ -66,9 +79,21 @@ private:
     void put_whole(const gr_complex* const* inputs, std::size_t count) override;
     void put_cut(gr_complex* const* inputs, unsigned items) override;
 
-    channel_view next_channel(std::size_t count);
+    //! What the setters and tags have given.
+    struct estimate {
+        pmt::pmt_t csi; //!< a c32vector that is never written to; null for none
+        std::size_t next_matrix = 0;
+        float noise_var = 1;
+        noise_knowledge knowledge = noise_knowledge::none;
+    };
+
+    estimate next_estimate(std::size_t count);
+    void follow_options();
+    bool cancelled();
     void warn_of_power(const std::vector<gr_complex>& points);
-    void check_fit(const sample_view& samples, const channel_view& channel);
+    void check_fit(const sample_view& samples,
+                   const channel_view& channel,
+                   const estimate& known);
     void use_tagged_noise(float noise_var);
     void put_erasures(std::size_t count);
     void mark(std::size_t codeword, std::size_t count, bool erased);
@@ -80,11 +105,16 @@ private:
     const std::size_t d_matrix_size;
     const unsigned d_items[2]; // of each output in one codeword
 
-    mutable fair_mutex d_mutex; // for everything that is not constant or atomic
-    std::vector<gr_complex> d_csi;
-    std::size_t d_next_matrix = 0;
-    float d_noise_var = 1;
-    noise_knowledge d_noise_knowledge = noise_knowledge::none;
+    // The setters only leave their values here, so they never wait for a search.
+    mutable std::mutex d_mutex;
+    estimate d_estimate;
+    detector_options d_options;
+    std::atomic<bool> d_options_changed = true;
+    std::atomic<std::uint64_t> d_effort{}; // that d_options allow
+
+    std::uint64_t d_effort_in_use = 0;
+    std::atomic<bool> d_stopping = false;
+    std::atomic<bool> d_outdated = false; // the search in hand must be done again
     fit_check d_fit;
     std::uint64_t d_erased_run = 0;
     bool d_warned_of_no_csi = false;
@@ -97,11 +127,7 @@ private:
     gr_complex* d_equalised = nullptr;
     unsigned d_num_outputs = 1;
 
-    std::atomic<std::uint64_t> d_codewords{ 0 };
-    std::atomic<std::uint64_t> d_erasures{ 0 };
-    std::atomic<std::uint64_t> d_nodes{ 0 };
-    std::atomic<std::uint64_t> d_budget_hits{ 0 };
-    atomic_count d_misfits{};
+    atomic_count d_codewords{}, d_erasures{}, d_nodes{}, d_budget_hits{}, d_misfits{};
     counted_warning d_bad_messages;
     counted_warning d_cut_by_csi;
 

@@ -32,6 +32,8 @@ void input_cursor::begin(const gr_vector_int& available,
     d_inputs = &inputs;
     const std::uint64_t first = inputs.empty() ? 0 : d_block.nitems_read(0);
     d_size = inputs.empty() ? 0 : *std::min_element(available.begin(), available.end());
+    // GNU Radio can stop a block only between calls, and a buffer may be of any size.
+    d_size = std::min<std::size_t>(d_size, 1U << 18);
     d_restarted = first != d_first || d_size < d_read;
     if (d_restarted)
         d_read = 0;

@@ -50,12 +50,12 @@ void stream_time::set_rate(double samp_rate)
     d_rate = in_range("samp_rate", samp_rate, lowest_rate, highest_rate);
 }
 
-std::optional<device_time> stream_time::time_at(std::uint64_t offset) const
+std::optional<device_time> timeline::time_at(std::uint64_t sample) const
 {
-    if (!d_time)
+    if (!time)
         return std::nullopt;
-    const auto samples = static_cast<std::int64_t>(offset - d_offset);
-    return *d_time + static_cast<device_time>(samples) / d_rate;
+    return *time +
+           static_cast<device_time>(static_cast<std::int64_t>(sample - offset)) / rate;
 }
 
 double stream_time::gap_in(double samples, double seconds)
@@ -125,7 +125,7 @@ double stream_time::read_tags(const std::vector<gr::tag_t>& tags)
         // The first rx_rate also tells the rate since the last rx_time.
         if (d_exact_rate == 0)
             d_rate = rate;
-        d_time = time_at(tag.offset);
+        d_time = latest().time_at(tag.offset);
         d_offset = tag.offset;
         d_rate = d_exact_rate = rate;
     }

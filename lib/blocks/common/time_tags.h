@@ -16,6 +16,15 @@ using device_time = long double;
 std::optional<device_time> time_of(const pmt::pmt_t& value);
 pmt::pmt_t time_tag(device_time time);
 
+//! The times of samples that follow one another without a gap.
+struct timeline {
+    std::optional<device_time> time; //!< of the sample at `offset`, if that is known
+    std::uint64_t offset = 0;
+    double rate = 1;
+
+    std::optional<device_time> time_at(std::uint64_t sample) const;
+};
+
 //! Tells the time of each sample of a stream, and finds the gaps in it, from a source's
 //! rx_time and rx_rate tags.
 class stream_time
@@ -41,8 +50,8 @@ public:
     double read_tags(const std::vector<gr::tag_t>& tags);
     void forget_time() { d_time.reset(); }
 
-    //! Nothing if no rx_time has come.
-    std::optional<device_time> time_at(std::uint64_t offset) const;
+    //! By the latest tags. It has no time if no rx_time has come.
+    timeline latest() const { return { d_time, d_offset, d_rate }; }
 
 private:
     double gap_in(double samples, double seconds);

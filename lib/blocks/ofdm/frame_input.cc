@@ -56,6 +56,8 @@ void frame_input::feed()
         d_counters.time_jumped(fmt::format("{:.0f} samples", lost));
         d_finder.restart(offset(), "samples were lost before its end");
     }
+    // Only now, since the frames that a gap cuts began before it.
+    d_timeline = d_time.latest();
 
     std::size_t count = std::min(available(), most);
     for (const gr::tag_t& tag : tags(count))
@@ -97,9 +99,9 @@ found_frame* frame_input::next()
 
 pmt::pmt_t frame_input::describe(const sighted_frame& frame) const
 {
-    const auto time = d_time.time_at(frame.sample_offset());
+    const auto time = d_timeline.time_at(frame.sample_offset());
     return describe_sighting(
-        frame, time ? time_tag(*time) : nullptr, d_time.rate(), d_fft_len);
+        frame, time ? time_tag(*time) : nullptr, d_timeline.rate, d_fft_len);
 }
 
 } // namespace gr::stbc::ofdm

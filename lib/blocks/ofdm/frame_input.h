@@ -43,6 +43,7 @@ private:
 
     rx_counters& d_counters;
     stream_time d_time;
+    timeline d_timeline; //!< of the samples in the finder
     frame_finder d_finder;
     unsigned d_fft_len;
     std::vector<const sample*> d_antennas;

@@ -43,11 +43,13 @@ struct tx_counters {
 
 struct rx_counters {
     gr::logger& log;
-    // Each frame seen ends in one of these four, or is delivered().
+    // Each frame seen ends in one of these six, or is delivered().
     fault_counter header_failed{ log, "dropped a frame" };
     fault_counter unsupported{ log, "dropped a frame" };
     fault_counter cut{ log, "dropped a frame" };
     fault_counter crc_failures{ log, "dropped a frame" };
+    fault_counter stopped{ log, "abandoned a frame" };
+    fault_counter failed{ log, "abandoned a frame" };
 
     fault_counter time_jumped{ log, "rx_time shows a break" };
     fault_counter bad_tag{ log, "ignored" };
@@ -80,7 +82,8 @@ struct rx_counters {
         ofdm_rx_stats stats;
         stats.header_failures = header_failed.count();
         stats.unsupported = unsupported.count();
-        stats.frames_cut = cut.count();
+        stats.frames_abandoned = stopped.count() + failed.count();
+        stats.frames_cut = cut.count() + stats.frames_abandoned;
         stats.crc_failures = crc_failures.count();
         stats.packets = packets;
         stats.frames_seen = stats.header_failures + stats.unsupported + stats.frames_cut +

@@ -2,11 +2,11 @@
 #include "blocks/common/pdu_output.h"
 #include "blocks/common/ports.h"
 #include "core/common/checks.h"
+#include "core/detection/checked_options.h"
 #include "frame_input.h"
 #include "link/receive/frame_pool.h"
 
 #include <gnuradio/stbc/ofdm_rx.h>
-#include <gnuradio/stbc/qam_points.h>
 
 #include <boost/thread/thread_only.hpp>
 
@@ -31,10 +31,8 @@ public:
           d_pdus(*this, "pdus", slow_reader::waited_for, d_counters.pdu_drops),
           d_symbols(*this, "symbols", slow_reader::skipped, d_counters.monitor_drops),
           d_frames(*this, "frames", slow_reader::skipped, d_counters.monitor_drops),
-          d_pool(layout, num_rx, [this] {
-              if (boost::this_thread::interruption_requested())
-                  d_pdus.set_stopping(true);
-          })
+          d_pool(
+              layout, num_rx, std::ref(d_counters.pdu_drops), [this] { out_of_time(); })
     {
         d_pool.set_threads(d_threads);
         d_input.on_loss = [this](const auto&... what) { report_loss(what...); };
@@ -50,15 +48,12 @@ public:
     ofdm_rx_stats stats() const override { return d_counters.stats(); }
     ofdm_rx_survey survey() const override { return d_input.survey(); }
 
-    //! The frames in hand are still delivered, so that each one seen is counted.
+    //! The frames in hand are delivered or abandoned, so that each one seen is counted.
     bool stop() override
     {
-        d_pdus.set_stopping(true);
-        try {
-            d_pool.finish();
-        } catch (const std::exception& error) {
-            d_logger->error("a frame could not be decoded: {}", error.what());
-        }
+        begin_stop();
+        d_pool.finish();
+        d_deadline = never;
         d_pdus.set_stopping(false);
         return true;
     }
@@ -87,14 +82,33 @@ public:
     }
 
 private:
+    using clock = std::chrono::steady_clock;
+    static constexpr clock::time_point never = clock::time_point::max();
+
+    void begin_stop()
+    {
+        // An ordinary frame takes a few milliseconds, and a thread has eight in hand.
+        constexpr std::chrono::milliseconds grace(250);
+        d_pdus.set_stopping(true);
+        if (d_deadline.load() == never)
+            d_deadline = clock::now() + grace;
+    }
+
+    //! Safe from any thread. Only the block's own sees the interruption by which GNU
+    //! Radio stops it, so that thread also calls this while it waits for the others.
+    bool out_of_time()
+    {
+        if (boost::this_thread::interruption_requested())
+            begin_stop();
+        return clock::now() > d_deadline.load();
+    }
+
     //! As a detector has them: the same limit, and 0 for one on each core.
     static unsigned checked_threads(unsigned threads)
     {
         detector_options options;
         options.threads = threads;
-        return detector::make(code::make("siso"), qam_points(4), 1, options)
-            ->options()
-            .threads;
+        return checked_options(options).threads;
     }
 
     static unsigned checked_iterations(unsigned iterations)
@@ -109,21 +123,28 @@ private:
         const receiver_settings settings{ d_iterations,
                                           d_max_nodes,
                                           d_symbols.connected() ? max_symbols : 0,
-                                          d_frames.connected() };
+                                          d_frames.connected(),
+                                          [this] { return out_of_time(); } };
         d_pool.set_threads(d_threads);
         d_pool.submit(frame,
                       settings,
-                      [this, sighting = d_input.describe(frame)](const auto& found,
-                                                                 const auto& payload) {
-                          deliver(sighting, found, payload);
+                      [this, sighting = d_input.describe(frame)](const auto&... what) {
+                          deliver(sighting, what...);
                       });
     }
 
     //! This and report() run one at a time, on the pool's threads.
     void deliver(const pmt::pmt_t& sighting,
                  const found_frame& frame,
-                 const received_payload& payload)
+                 const received_payload& payload,
+                 const std::string& error)
     {
+        if (payload.abandoned) {
+            const std::string reason =
+                "its decoding was ended by " + (error.empty() ? "a stop" : error);
+            (error.empty() ? d_counters.stopped : d_counters.failed)(reason);
+            return report(with_reason(sighting, reason), "cut", {});
+        }
         const bool good = !payload.packet.empty();
         d_counters.budget_hits += payload.budget_hits;
         if (good)
@@ -148,6 +169,11 @@ private:
                            pmt::init_u8vector(payload.packet.size(), payload.packet));
     }
 
+    static pmt::pmt_t with_reason(const pmt::pmt_t& metadata, const std::string& reason)
+    {
+        return pmt::dict_add(metadata, pmt::intern("reason"), pmt::intern(reason));
+    }
+
     void report(const pmt::pmt_t& metadata,
                 const char* outcome,
                 const std::vector<sample>& response)
@@ -162,8 +188,7 @@ private:
     {
         if (!d_frames.connected())
             return;
-        pmt::pmt_t metadata = pmt::dict_add(
-            d_input.describe(frame), pmt::intern("reason"), pmt::intern(reason));
+        pmt::pmt_t metadata = with_reason(d_input.describe(frame), reason);
         if (loss == frame_loss::mirrored)
             metadata = pmt::dict_add(metadata, pmt::intern("iq_swapped"), pmt::PMT_T);
         const char* outcome = loss == frame_loss::header_failure ? "header_failure"
@@ -176,6 +201,7 @@ private:
     std::atomic<std::uint64_t> d_max_nodes;
     std::atomic<unsigned> d_threads;
     std::atomic<unsigned> d_iterations;
+    std::atomic<clock::time_point> d_deadline = never; //!< for the frames in hand
     rx_counters d_counters;
     frame_input d_input;
     pdu_output d_pdus;

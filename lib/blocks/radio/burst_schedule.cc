@@ -37,10 +37,11 @@ burst_schedule::slot burst_schedule::place(std::size_t length, device_time wante
         std::max(last_end + padding, std::round((now() + d_lead_time) * d_samp_rate));
     device_time first = std::round(wanted * d_samp_rate) - padding;
     device_time start = std::floor(first / start_step) * start_step;
-    if (first < earliest || start < last_end)
+    const bool as_wanted = first >= earliest && start >= last_end;
+    if (!as_wanted)
         first = start = std::ceil(earliest / start_step) * start_step;
     d_end = (first + static_cast<device_time>(length)) / d_samp_rate;
-    return { start / d_samp_rate, static_cast<std::size_t>(first - start) };
+    return { start / d_samp_rate, static_cast<std::size_t>(first - start), as_wanted };
 }
 
 double burst_schedule::remaining() const

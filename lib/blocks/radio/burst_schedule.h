@@ -26,6 +26,7 @@ public:
     struct slot {
         device_time start;
         std::size_t extra_zeros; //!< to put in front, so that the signal keeps its time
+        bool as_wanted;
     };
 
     //! The first free start for a burst whose signal must not begin before \p wanted.

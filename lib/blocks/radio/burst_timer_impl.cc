@@ -51,6 +51,7 @@ public:
     std::uint64_t dropped() const override { return d_dropped.count(); }
     std::uint64_t untagged_samples() const override { return d_untagged_samples; }
     double end_time() const override { return d_end_time; }
+    std::uint64_t retimed() const override { return d_retimed.count(); }
 
     bool start() override
     {
@@ -113,13 +114,9 @@ private:
 
     bool time_and_send()
     {
-        device_time wanted = 0;
-        for (const gr::tag_t& own : d_input.packet_tags())
-            if (own.key == d_time_key)
-                wanted = time_of(own.value).value_or(0);
         try {
             if (d_schedule)
-                schedule(wanted);
+                schedule();
         } catch (const std::exception& error) {
             d_logger->error("stopped: cannot read the device's clock: {}", error.what());
             d_clock_failed = true;
@@ -132,10 +129,19 @@ private:
         return true;
     }
 
-    void schedule(device_time wanted)
+    void schedule()
     {
+        pmt::pmt_t asked;
+        for (const gr::tag_t& own : d_input.packet_tags())
+            if (own.key == d_time_key)
+                asked = own.value;
+        const auto wanted = time_of(asked);
         const std::size_t length = d_burst.length();
-        const auto [start, zeros] = d_schedule->place(length, wanted);
+        const auto [start, zeros, as_wanted] =
+            d_schedule->place(length, wanted.value_or(0));
+        if (asked && !as_wanted)
+            d_retimed(wanted ? "its tx_time cannot be met"
+                             : "its tx_time is no tuple of whole and fractional seconds");
         d_burst.resize(length + zeros);
         for (unsigned i = 0; zeros != 0 && i < d_burst.count(); ++i) {
             std::copy_backward(
@@ -166,6 +172,7 @@ private:
     atomic_count d_bursts{}, d_scaled_down{}, d_untagged_samples{};
     std::atomic<double> d_end_time{};
     fault_counter d_dropped{ *d_logger, "dropped a burst" };
+    fault_counter d_retimed{ *d_logger, "gave a burst the first free time" };
     fault_counter d_untagged{ *d_logger, "dropped samples" };
 };
 

@@ -61,8 +61,8 @@ public:
         }
         d_levels.samples += count;
         const std::uint64_t next = nitems_read(0) + count;
-        d_levels.time = static_cast<double>(
-            d_time.time_at(next).value_or(static_cast<double>(next) / d_time.rate()));
+        d_levels.time = static_cast<double>(d_time.latest().time_at(next).value_or(
+            static_cast<double>(next) / d_time.rate()));
         return count;
     }
 

@@ -26,7 +26,9 @@ thread_team::thread_team(unsigned size)
 
 thread_team::~thread_team() = default;
 
-void thread_team::share(unsigned size, const std::function<void(unsigned)>& task)
+void thread_team::share(unsigned size,
+                        const std::function<void(unsigned)>& task,
+                        const std::function<void()>& while_waiting)
 {
     const auto shift = std::make_shared<attendance>();
     for (unsigned member = 1; member < size; member++) {
@@ -45,7 +47,9 @@ void thread_team::share(unsigned size, const std::function<void(unsigned)>& task
     task(0);
     std::unique_lock lock(shift->mutex);
     shift->over = true;
-    shift->left.wait(lock, [&] { return shift->working == 0; });
+    while (!shift->left.wait_for(
+        lock, std::chrono::milliseconds(20), [&] { return shift->working == 0; }))
+        while_waiting();
 }
 
 } // namespace gr::stbc

@@ -22,9 +22,13 @@ public:
      * threads.
      *
      * A thread that is not yet awake when task(0) ends is left out, so the tasks must
-     * take their work from a common pile. They must not throw.
+     * take their work from a common pile. They must not throw. While this thread waits
+     * for the others to end, it calls while_waiting() now and then.
      */
-    void share(unsigned size, const std::function<void(unsigned)>& task);
+    void share(
+        unsigned size,
+        const std::function<void(unsigned)>& task,
+        const std::function<void()>& while_waiting = [] {});
 
 private:
     std::unique_ptr<boost::asio::thread_pool> d_pool;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "checked_options.h"
 #include "core/code/alphabet_plan.h"
 #include "core/common/checks.h"
 #include "engine.h"
@@ -7,7 +8,7 @@
 #include <gnuradio/stbc/detector.h>
 
 #include <algorithm>
-#include <cmath>
+#include <atomic>
 #include <mutex>
 #include <stdexcept>
 #include <thread>
@@ -31,6 +32,8 @@ const simd::variant<simd::detection_factory>& kernels_named(const std::string& n
     return simd::variant_named(simd::detection_kernels(), name);
 }
 
+} // namespace
+
 detector_options checked_options(detector_options options)
 {
     method_named(options.method);
@@ -48,6 +51,8 @@ detector_options checked_options(detector_options options)
             std::clamp(std::thread::hardware_concurrency(), 1U, detector::max_threads);
     return options;
 }
+
+namespace {
 
 class detector_impl final : public detector
 {
@@ -68,6 +73,7 @@ public:
                 const side_outputs& side) override
     {
         const std::lock_guard lock(d_calls);
+        d_cancelled = false;
         count(run(false, { samples, channel, noise_var, indices, nullptr, side }));
     }
 
@@ -78,6 +84,7 @@ public:
               const side_outputs& side) override
     {
         const std::lock_guard lock(d_calls);
+        d_cancelled = false;
         if (side.equalised != nullptr) {
             const side_outputs symbols{ nullptr, nullptr, side.equalised };
             run(false, { samples, channel, noise_var, nullptr, nullptr, symbols });
@@ -155,7 +162,13 @@ private:
         }
         job.max_nodes = d_options.max_nodes;
         job.llr_clip = d_options.llr_clip;
-        return chosen->run(job, team());
+        job.cancelled = [this] {
+            if (!d_cancelled && d_options.cancelled && d_options.cancelled())
+                d_cancelled = true;
+            return d_cancelled.load();
+        };
+        const detector_stats stats = chosen->run(job, team());
+        return d_cancelled ? detector_stats{} : stats;
     }
 
     thread_team* team()
@@ -177,6 +190,7 @@ private:
     const unsigned d_num_rx;
 
     std::mutex d_calls;
+    std::atomic<bool> d_cancelled = false; //!< the call in hand
     // Held only briefly, so that reading a counter never waits for a long call.
     mutable std::mutex d_readers;
     detector_options d_options;

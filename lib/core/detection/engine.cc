@@ -38,14 +38,16 @@ detector_stats engine::run(const simd::detection_job& job, thread_team* threads)
     } else if (size > 1) {
         std::atomic<std::size_t> next = 0;
         std::mutex adding;
-        threads->share(size, [&](unsigned member) {
+        const auto task = [&](unsigned member) {
             detector_stats own;
             d_kernels[member]->start(job);
             for (std::size_t first = 0; (first = next.fetch_add(d_share)) < count;)
                 own += d_kernels[member]->run(first, std::min(first + d_share, count));
             const std::lock_guard lock(adding);
             total += own;
-        });
+        };
+        // A stop or a Ctrl-C may show only on the calling thread, so that goes on asking.
+        threads->share(size, task, [&] { job.cancelled(); });
     }
     return total;
 }

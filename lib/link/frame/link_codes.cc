@@ -88,17 +88,23 @@ code_table::code_table(unsigned max_tx, const std::vector<code::sptr>& user_code
             throw std::invalid_argument("the code '" + code->name() + "' has " +
                                         std::to_string(code->num_tx()) +
                                         " antennas; give the receiver that num_tx");
-        const auto& kept = d_codes.emplace(code_id(*code), code).first->second;
-        if (!same_weights(*kept, *code))
-            throw std::invalid_argument(
-                "the codes '" + kept->name() + "' and '" + code->name() +
-                "' have the same id; negate one weight of either to tell them apart");
+        add(code);
     }
     // Each code at its usual size comes first, so that siso is not taken for vblast.
     for (unsigned num_tx = 0; num_tx <= max_tx; num_tx++)
         for (const auto& code : built_in_codes(num_tx))
             if (code->num_tx() <= max_tx)
-                d_codes.emplace(code_id(*code), code);
+                add(code);
+}
+
+void code_table::add(const code::sptr& code)
+{
+    const auto& kept = d_codes.emplace(code_id(*code), code).first->second;
+    if (!same_weights(*kept, *code))
+        throw std::invalid_argument("the codes '" + kept->name() + "' and '" +
+                                    code->name() +
+                                    "' have the same id; negate one weight of '" +
+                                    kept->name() + "' to tell them apart");
 }
 
 code::sptr code_table::find(unsigned id) const

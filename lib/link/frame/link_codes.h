@@ -25,7 +25,7 @@ public:
      * \brief The user's codes, and every built-in one for up to \p max_tx antennas.
      *
      * \throws std::invalid_argument for a code that the link cannot carry, one with more
-     *         antennas than that, or two different ones with the same id
+     *         antennas than that, or one with the id of another, built-in or not
      */
     code_table(unsigned max_tx, const std::vector<code::sptr>& user_codes);
 
@@ -33,6 +33,8 @@ public:
     code::sptr find(unsigned id) const;
 
 private:
+    void add(const code::sptr& code);
+
     std::map<unsigned, code::sptr> d_codes;
 };
 

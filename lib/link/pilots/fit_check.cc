@@ -70,6 +70,7 @@ void fit_check::follow(const detector_options& decoder)
     options.max_nodes = decoder.method == "ml"
                             ? std::clamp(nodes, least_fit_nodes, most_fit_nodes)
                             : least_fit_nodes;
+    options.cancelled = decoder.cancelled;
     d_detector->set_options(options);
 }
 
@@ -121,6 +122,7 @@ void fit_check::keep(const sample_view& samples,
 bool fit_check::batch_fits()
 {
     std::array<std::uint8_t, fit_batch> erased{};
+    erased.fill(1); // for those that a cancelled search does not reach
     std::array<std::uint32_t, fit_batch> nodes{};
     side_outputs side;
     side.erased = erased.data();

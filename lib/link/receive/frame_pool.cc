@@ -4,12 +4,30 @@
 #include <utility>
 
 namespace gr::stbc::ofdm {
+namespace {
+
+//! Runs an action. Gives what it threw, in words, or else nothing.
+template <class Action>
+std::string error_of(Action action)
+{
+    try {
+        action();
+        return {};
+    } catch (const std::exception& error) {
+        return std::string("an error: ") + error.what();
+    } catch (...) {
+        return "an unknown error";
+    }
+}
+
+} // namespace
 
 frame_pool::frame_pool(frame_layout layout,
                        unsigned num_rx,
+                       std::function<void(const std::string&)> on_error,
                        std::function<void()> while_waiting)
-    : d_layout(std::move(layout)), d_num_rx(num_rx),
-      d_while_waiting(std::move(while_waiting)), d_own_receiver(d_layout, num_rx)
+    : d_layout(std::move(layout)), d_num_rx(num_rx), d_on_error(std::move(on_error)),
+      d_while_waiting(std::move(while_waiting))
 {
 }
 
@@ -35,33 +53,26 @@ void frame_pool::set_threads(unsigned threads)
     end_workers();
     d_spare.clear();
     while (d_workers.size() < workers)
-        d_workers.emplace_back(
-            [this, own = std::make_unique<payload_receiver>(d_layout, d_num_rx)] {
-                work(*own);
-            });
+        d_workers.emplace_back([this] { work(); });
 }
 
-void frame_pool::wait_for_room(lock& held, std::size_t most_jobs)
-{
-    while (!d_room_made.wait_for(
-        held, std::chrono::milliseconds(20), [&] { return d_jobs.size() <= most_jobs; }))
-        d_while_waiting();
-    if (d_failure)
-        std::rethrow_exception(std::exchange(d_failure, nullptr));
-}
-
-void frame_pool::finish()
+frame_pool::lock frame_pool::wait_for_room(std::size_t most_jobs)
 {
     lock held(d_mutex);
-    wait_for_room(held, 0);
+    do
+        d_while_waiting();
+    while (!d_room_made.wait_for(
+        held, std::chrono::milliseconds(20), [&] { return d_jobs.size() <= most_jobs; }));
+    return held;
 }
 
+//! Takes the lock, once there is room.
 frame_pool::job& frame_pool::add_job(lock& held, result_handler handle)
 {
     // A frame may take ten times as long as those behind it, which the other workers get
     // on with.
     constexpr std::size_t jobs_per_worker = 8;
-    wait_for_room(held, jobs_per_worker * d_workers.size());
+    held = wait_for_room(jobs_per_worker * d_workers.size());
     if (d_spare.empty())
         d_spare.push_back(std::make_unique<job>(d_num_rx));
     job& added = *d_jobs.emplace_back(std::move(d_spare.back()));
@@ -74,14 +85,12 @@ void frame_pool::submit(found_frame& frame,
                         const receiver_settings& settings,
                         result_handler handle)
 {
-    if (d_workers.empty()) {
-        d_own_receiver.receive(frame, settings, d_own_result);
-        return handle(frame, d_own_result);
-    }
-    lock held(d_mutex);
+    lock held;
     job& added = add_job(held, std::move(handle));
     std::swap(added.frame, frame);
     added.settings = settings;
+    if (d_workers.empty())
+        return run(held, added, d_own_receiver);
     added.state = job::waiting;
     held.unlock();
     d_work_added.notify_one();
@@ -89,37 +98,32 @@ void frame_pool::submit(found_frame& frame,
 
 void frame_pool::in_turn(std::function<void()> action)
 {
-    lock held(d_mutex);
-    add_job(held,
-            [action = std::move(action)](const found_frame&, const received_payload&) {
-                action();
-            });
+    lock held;
+    add_job(held, [action = std::move(action)](const auto&...) { action(); });
     hand_over(held);
 }
 
-//! False if the action threw.
-template <class Action>
-bool frame_pool::unlocked(lock& held, Action action)
-{
-    held.unlock();
-    try {
-        action();
-    } catch (...) {
-        held.lock();
-        d_failure = std::current_exception();
-        return false;
-    }
-    held.lock();
-    return true;
-}
-
-void frame_pool::run(lock& held, job& own, payload_receiver& receiver)
+void frame_pool::run(lock& held, job& own, std::optional<payload_receiver>& receiver)
 {
     own.state = job::in_work;
-    const bool decoded =
-        unlocked(held, [&] { receiver.receive(own.frame, own.settings, own.result); });
-    if (!decoded)
-        own.handle = [](const found_frame&, const received_payload&) {};
+    held.unlock();
+    own.result.abandoned = true;
+    own.error = error_of([&] {
+        if (own.settings.cancelled && own.settings.cancelled())
+            return;
+        if (!receiver)
+            receiver.emplace(d_layout, d_num_rx);
+        own.result.abandoned = false;
+        receiver->receive(own.frame, own.settings, own.result);
+    });
+    // An exception may have left the receiver in any state.
+    if (!own.error.empty())
+        receiver.reset();
+    if (own.result.abandoned || !own.error.empty()) {
+        own.result = {};
+        own.result.abandoned = true;
+    }
+    held.lock();
     own.state = job::done;
     hand_over(held);
 }
@@ -132,9 +136,14 @@ void frame_pool::hand_over(lock& held)
         return;
     while (!d_jobs.empty() && d_jobs.front()->state == job::done) {
         job& oldest = *d_jobs.front();
-        unlocked(held, [&] {
-            std::exchange(oldest.handle, nullptr)(oldest.frame, oldest.result);
+        held.unlock();
+        const std::string error = error_of([&] {
+            std::exchange(oldest.handle,
+                          nullptr)(oldest.frame, oldest.result, oldest.error);
         });
+        if (!error.empty())
+            d_on_error(error);
+        held.lock();
         d_spare.push_back(std::move(d_jobs.front()));
         d_jobs.pop_front();
         d_room_made.notify_one();
@@ -142,8 +151,9 @@ void frame_pool::hand_over(lock& held)
     d_handing_over = false;
 }
 
-void frame_pool::work(payload_receiver& receiver)
+void frame_pool::work()
 {
+    std::optional<payload_receiver> receiver;
     lock held(d_mutex);
     while (!d_ending) {
         const auto next =

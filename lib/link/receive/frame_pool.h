@@ -6,6 +6,7 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 namespace gr::stbc::ofdm {
@@ -19,13 +20,17 @@ namespace gr::stbc::ofdm {
 class STBC_API frame_pool
 {
 public:
-    using result_handler =
-        std::function<void(const found_frame&, const received_payload&)>;
+    //! \param error what decoding threw, or empty. Such a frame is also `abandoned`.
+    using result_handler = std::function<void(
+        const found_frame&, const received_payload&, const std::string& error)>;
 
+    //! \param on_error hears what a handler or an action has thrown. The pool goes on.
     //! \param while_waiting is called now and then while a method waits for the workers
     frame_pool(
-        frame_layout layout, unsigned num_rx, std::function<void()> while_waiting = [] {
-        });
+        frame_layout layout,
+        unsigned num_rx,
+        std::function<void(const std::string&)> on_error,
+        std::function<void()> while_waiting = [] {});
     //! Frames that have not been handed over are dropped.
     ~frame_pool() { end_workers(); }
 
@@ -37,8 +42,8 @@ public:
     submit(found_frame& frame, const receiver_settings& settings, result_handler handle);
     //! Runs an action once all the frames before it have been handed over.
     void in_turn(std::function<void()> action);
-    //! Waits until all have been. Like the others, it rethrows what a worker has thrown.
-    void finish();
+    //! Waits until all have been.
+    void finish() { wait_for_room(0); }
 
 private:
     struct job {
@@ -47,25 +52,24 @@ private:
         found_frame frame;
         receiver_settings settings;
         received_payload result;
+        std::string error;
         result_handler handle;
         enum { waiting, in_work, done } state = done;
     };
     using lock = std::unique_lock<std::mutex>;
 
-    void wait_for_room(lock& held, std::size_t most_jobs);
+    lock wait_for_room(std::size_t most_jobs);
     job& add_job(lock& held, result_handler handle);
-    void work(payload_receiver& receiver);
+    void work();
+    void run(lock& held, job& own, std::optional<payload_receiver>& receiver);
     void hand_over(lock& held);
-    template <class Action>
-    bool unlocked(lock& held, Action action);
-    void run(lock& held, job& own, payload_receiver& receiver);
     void end_workers();
 
     const frame_layout d_layout;
     const unsigned d_num_rx;
+    const std::function<void(const std::string&)> d_on_error;
     const std::function<void()> d_while_waiting;
-    payload_receiver d_own_receiver; //!< for one thread
-    received_payload d_own_result;
+    std::optional<payload_receiver> d_own_receiver; //!< for one thread
     std::vector<std::thread> d_workers;
 
     std::mutex d_mutex;
@@ -75,7 +79,6 @@ private:
     std::vector<std::unique_ptr<job>> d_spare;
     bool d_handing_over = false;
     bool d_ending = false;
-    std::exception_ptr d_failure;
 };
 
 } // namespace gr::stbc::ofdm

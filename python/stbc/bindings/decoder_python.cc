@@ -39,13 +39,14 @@ typename Block::sptr make_decoder(const code::sptr& code,
                                   const std::string& instruction_set,
                                   const std::string& length_tag)
 {
-    return Block::make(code,
-                       constellation,
-                       num_rx,
-                       flat_matrices(csi, "csi", code->num_tx(), num_rx),
-                       noise_var,
-                       { method, max_nodes, llr_clip, threads, instruction_set, false },
-                       length_tag);
+    return Block::make(
+        code,
+        constellation,
+        num_rx,
+        flat_matrices(csi, "csi", code->num_tx(), num_rx),
+        noise_var,
+        { method, max_nodes, llr_clip, threads, instruction_set, false, {} },
+        length_tag);
 }
 
 template <class Block>

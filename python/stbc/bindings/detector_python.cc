@@ -6,7 +6,7 @@
 
 #include <pybind11/stl.h>
 
-#include <cmath>
+#include <chrono>
 
 namespace py = pybind11;
 
@@ -108,6 +108,22 @@ Unsigned count_argument(const char* name, std::int64_t value)
     return value;
 }
 
+//! Says whether a signal's handler has raised, as that of Ctrl-C does, and leaves the
+//! exception set. It takes the GIL at most ten times a second, on the main thread alone.
+std::function<bool()> signal_check()
+{
+    const py::object main = py::module::import("threading").attr("main_thread")();
+    return [id = main.attr("ident").cast<unsigned long>()] {
+        static std::chrono::steady_clock::time_point due;
+        const auto now = std::chrono::steady_clock::now();
+        if (PyThread_get_thread_ident() != id || now < due)
+            return false;
+        due = now + std::chrono::milliseconds(100);
+        const py::gil_scoped_acquire locked;
+        return PyErr_CheckSignals() != 0;
+    };
+}
+
 detector::sptr make_detector(const code::sptr& code,
                              const py::object& constellation,
                              std::int64_t num_rx,
@@ -137,7 +153,8 @@ detector::sptr make_detector(const code::sptr& code,
                          llr_clip,
                          count_argument<unsigned>("threads", threads),
                          instruction_set,
-                         paper_search });
+                         paper_search,
+                         signal_check() });
     return { made.get(), checked_detector{ made, { code, values, made->num_rx() } } };
 }
 

@@ -79,7 +79,10 @@ frames_seen = header_failures + unsupported + frames_cut + crc_failures + packet
           { "bad_tags", &rx::bad_tags, "Tags of the wrong type or value." },
           { "budget_hits", &rx::budget_hits, "Codewords that max_nodes cut short." },
           { "pdu_drops", &rx::pdu_drops, "Packets that a stalled reader missed." },
-          { "monitor_drops", &rx::monitor_drops, "Messages that a slow plot missed." } });
+          { "monitor_drops", &rx::monitor_drops, "Messages that a slow plot missed." },
+          { "frames_abandoned",
+            &rx::frames_abandoned,
+            "Of frames_cut, by a stop or error." } });
 }
 
 void bind_link_limits(py::module& m)

@@ -35,7 +35,8 @@ void bind_radio(pybind11::module& parent)
             return py::dict("bursts"_a = self.bursts(),
                             "scaled_down"_a = self.scaled_down(),
                             "dropped"_a = self.dropped(),
-                            "untagged_samples"_a = self.untagged_samples());
+                            "untagged_samples"_a = self.untagged_samples(),
+                            "retimed"_a = self.retimed());
         });
 
     radio_block<tx_monitor>(m, "tx_monitor")

@@ -45,8 +45,8 @@ public:
 
     py::ssize_t count() const { return d_count; }
 
-    //! Calls detect(first, samples, channel) on piece after piece, without the GIL, and
-    //! looks for Ctrl-C between them.
+    //! Calls detect(first, samples, channel) on piece after piece, without the GIL. It
+    //! looks for Ctrl-C between them, and a search does so within one.
     template <class Detect>
     void in_pieces(Detect detect) const
     {
@@ -55,14 +55,15 @@ public:
         const auto* y = d_samples.data();
         const auto* h = d_channel.data();
         for (py::ssize_t first = 0; first < d_count; first += piece) {
-            if (PyErr_CheckSignals() != 0)
-                throw py::error_already_set();
-            const py::gil_scoped_release unlocked;
+            std::optional<py::gil_scoped_release> unlocked(std::in_place);
             detect(first,
                    sample_view::packed(y + first * d_slots * d_rx,
                                        std::min(piece, d_count - first)),
                    fixed ? channel_view::fixed(h)
                          : channel_view::per_codeword(h + first * d_tx * d_rx));
+            unlocked.reset();
+            if (PyErr_Occurred() != nullptr || PyErr_CheckSignals() != 0)
+                throw py::error_already_set();
         }
     }
 

@@ -23,6 +23,7 @@ class TxStats(NamedTuple):
     late_bursts: int  #: reached the device after their time, and were not sent whole
     underflows: int  #: in which the device ran out of samples
     sequence_errors: int  #: of which packets were lost between the host and the device
+    retimed: int = 0  #: of the bursts, those whose tx_time could not be met
 
 
 class usrp_tx(RadioBlock):

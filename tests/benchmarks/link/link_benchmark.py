@@ -4,6 +4,7 @@
 import argparse
 import sys
 from pathlib import Path
+from time import sleep
 from timeit import timeit
 
 from gnuradio import blocks, gr, stbc
@@ -64,6 +65,28 @@ def transmitter(_):
         print(f"{code}, {order}-QAM: {speed:.1f} MS/s, {speed / stock:.1f} times stock")
 
 
+def stop(_):
+    """Seconds from stop() to the end of wait(), on frames that are slow to decode."""
+    packets = link.random_packets([8000] * 20)
+    for order, fec, options in (
+        (64, "none", {}),
+        (64, "1/2", {"iterations": 1}),
+        (256, "none", {"max_nodes": 0}),
+        (256, "3/4", {}),
+    ):
+        sent = link.transmit(packets, "fgd_rate2", order, fec)
+        samples = link.still_channel(sent, snr_db=12)
+        for threads in (1, 2, 16):
+            graph, rx = gr.top_block(), stbc.ofdm_rx(2, threads=threads, **options)
+            link.play(graph, samples, rx)
+            graph.start()
+            sleep(0.3)
+            seconds = timeit(graph.stop, number=1) + timeit(graph.wait, number=1)
+            lost = rx.stats().frames_abandoned
+            mode = f"{order}-QAM, FEC {fec}, {options}, threads={threads}"
+            print(f"{mode:52} {seconds:.2f} s, {lost} abandoned", flush=True)
+
+
 # Each with the packets that it sends for each point, if that can be chosen.
 MEASUREMENTS = {
     at_the_edge.edge: 1000,
@@ -73,7 +96,7 @@ MEASUREMENTS = {
     at_the_edge.decoder: None,
     impairments.impairments: 100,
     informed: 1000,
-    **dict.fromkeys((delivery, lengths, silence, transmitter)),
+    **dict.fromkeys((delivery, lengths, silence, transmitter, stop)),
 }
 
 

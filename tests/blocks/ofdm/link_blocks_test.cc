@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/blocks/message_debug.h>
 #include <gnuradio/blocks/stream_to_tagged_stream.h>
 #include <gnuradio/blocks/vector_source.h>
 #include <gnuradio/stbc/decoder.h>
@@ -16,6 +17,7 @@
 
 #include <gtest/gtest.h>
 
+#include <random>
 #include <thread>
 
 namespace gr::stbc {
@@ -29,9 +31,10 @@ public:
     explicit packet_chain(unsigned packets)
         : d_last(gr::blocks::stream_to_tagged_stream::make(1, 1, 300, tags::packet_len))
     {
-        const std::vector<std::uint8_t> data(300 * std::max(packets, 1U), 0x5A);
+        d_data.resize(300 * (packets == 0 ? 37 : packets));
+        std::generate(d_data.begin(), d_data.end(), std::mt19937(1));
         graph->connect(
-            gr::blocks::vector_source_b::make(data, packets == 0), 0, d_last, 0);
+            gr::blocks::vector_source_b::make(d_data, packets == 0), 0, d_last, 0);
     }
 
     template <class Block>
@@ -50,10 +53,27 @@ public:
         add(mimo_channel::make(4, 2, options), 4);
     }
 
+    //! Keeps the PDUs of the last block.
+    void end() { graph->msg_connect(d_last, "pdus", d_store, "store"); }
+    std::size_t received() const { return d_store->num_messages(); }
+
+    //! The PDUs are the packets that were sent, from the first, with none left out.
+    void expect_as_sent() const
+    {
+        for (std::size_t i = 0; i < received(); i++) {
+            const std::uint8_t* sent = &d_data[300 * i % d_data.size()];
+            ASSERT_EQ(pmt::u8vector_elements(pmt::cdr(d_store->get_message(i))),
+                      std::vector(sent, sent + 300))
+                << "packet " << i;
+        }
+    }
+
     const gr::top_block_sptr graph = gr::make_top_block("link");
 
 private:
     gr::basic_block_sptr d_last;
+    std::vector<std::uint8_t> d_data;
+    gr::blocks::message_debug::sptr d_store = gr::blocks::message_debug::make();
 };
 
 TEST(link_blocks, the_stages_carry_every_packet)
@@ -68,7 +88,9 @@ TEST(link_blocks, the_stages_carry_every_packet)
     chain.add(ofdm_demodulator_cc::make(code, 16, 2), 2);
     chain.add(decoder_cf::make(code, qam(16), 2), 2);
     const auto last = chain.add(ofdm_packet_decoder::make(code), 1);
+    chain.end();
     chain.graph->run(777);
+    chain.expect_as_sent();
     EXPECT_EQ(last->stats().packets, 20);
     EXPECT_EQ(last->stats().frames_seen, 20);
 }
@@ -80,9 +102,10 @@ TEST(link_blocks, setters_from_another_thread_lose_no_packet)
     const auto tx = chain.add(ofdm_tx::make(codes[0]), 1);
     chain.add_channel();
     const auto rx = chain.add(ofdm_rx::make(2), 2);
+    chain.end();
 
     chain.graph->start();
-    for (unsigned step = 0; rx->stats().frames_seen < 100; step++) {
+    for (unsigned step = 0; chain.received() < 100; step++) {
         tx->set_code(codes[step % 2]);
         tx->set_qam_order(step % 3 == 0 ? 16 : 4);
         tx->set_fec(step % 5 == 0 ? "3/4" : "1/2");
@@ -95,7 +118,9 @@ TEST(link_blocks, setters_from_another_thread_lose_no_packet)
     }
     chain.graph->stop();
     chain.graph->wait();
-    EXPECT_EQ(rx->stats().packets, rx->stats().frames_seen);
+    chain.expect_as_sent();
+    EXPECT_EQ(rx->stats().packets + rx->stats().frames_abandoned,
+              rx->stats().frames_seen);
 }
 
 } // namespace

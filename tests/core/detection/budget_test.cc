@@ -3,6 +3,8 @@
 // Visited nodes, their budget, and the detector's other settings.
 #include "detection_checks.h"
 
+#include <thread>
+
 namespace gr::stbc::support {
 
 TEST(nodes, one_descent_counts_each_level_and_each_tried_value)
@@ -115,6 +117,60 @@ TEST(budget, beyond_the_largest_is_the_largest_and_not_none)
     }
 }
 
+TEST(cancelling, ends_each_kind_of_search_that_has_no_budget)
+{
+    const auto caller = std::this_thread::get_id();
+    // In step alone, with the second walk, and over points that are no grid.
+    samples ring;
+    for (unsigned k = 0; k < 64; k++)
+        ring.push_back(std::polar(1.0F, static_cast<float>(k) / 10.2F));
+    for (const auto& in :
+         { transmission(code::make("vblast", 8), qam_points(256), 8, 70, -30, 1),
+           transmission(code::make("fgd_rate2"), qam_points(256), 2, 7000, -30, 2),
+           transmission(code::make("vblast", 8), ring, 8, 70, -30, 3) }) {
+        for (const unsigned threads : { 1, 3 }) {
+            for (const bool soft : { false, true }) {
+                // It says true only once, and only to the calling thread.
+                unsigned asked = 0;
+                detector_options options;
+                options.max_nodes = 0;
+                options.threads = threads;
+                options.cancelled = [&] {
+                    return std::this_thread::get_id() == caller && ++asked == 5;
+                };
+                const auto ours = detector_for(in, options);
+                std::vector<std::uint8_t> indices(in.sent.size());
+                std::vector<float> llrs(indices.size() * ours->bits_per_symbol());
+                if (soft)
+                    ours->llrs(in.all_samples(), in.all_channels(), 1, llrs.data());
+                else
+                    ours->decode(in.all_samples(), in.all_channels(), 1, indices.data());
+                EXPECT_EQ(asked, 5);
+                EXPECT_EQ(ours->stats().codewords, 0);
+                EXPECT_THAT(indices, testing::Each(testing::Lt(in.points.size())));
+                EXPECT_TRUE(std::all_of(llrs.begin(), llrs.end(), [](float llr) {
+                    return std::isfinite(llr);
+                }));
+            }
+        }
+    }
+}
+
+TEST(cancelling, leaves_no_trace_in_the_next_call)
+{
+    const transmission in(code::make("fgd_rate2"), qam_points(16), 2, 40, 6, 1);
+    for (const bool soft : { false, true }) {
+        bool cancel = true;
+        detector_options options;
+        options.cancelled = [&] { return cancel; };
+        const auto ours = detector_for(in, options);
+        const detection whole = detect(*detector_for(in), soft, in);
+        EXPECT_NE(detect(*ours, soft, in).nodes, whole.nodes);
+        cancel = false;
+        EXPECT_EQ(detect(*ours, soft, in), whole);
+    }
+}
+
 TEST(settings, a_periodic_channel_needs_a_matrix)
 {
     const std::complex<float> matrix;
@@ -133,10 +189,11 @@ TEST(settings, bad_ones_are_refused_with_what_is_allowed)
     EXPECT_THAT(making(0, {}), is_refused_with("from 1 to 8"));
     EXPECT_THAT(making(9, {}), is_refused_with("from 1 to 8"));
     EXPECT_THAT(making(2, with_method("map")), is_refused_with("ml, mmse or zf"));
-    EXPECT_THAT(making(2, { "ml", 0, NAN, 1, "", false }), is_refused_with("llr_clip"));
-    EXPECT_THAT(making(2, { "ml", 0, 0, 257, "", false }),
+    EXPECT_THAT(making(2, { "ml", 0, NAN, 1, "", false, {} }),
+                is_refused_with("llr_clip"));
+    EXPECT_THAT(making(2, { "ml", 0, 0, 257, "", false, {} }),
                 is_refused_with("at most 256"));
-    EXPECT_THAT(making(2, { "ml", 0, 0, 1, "MMX", false }),
+    EXPECT_THAT(making(2, { "ml", 0, 0, 1, "MMX", false, {} }),
                 is_refused_with(instruction_sets().front()));
     EXPECT_THAT([] { detector::make(nullptr, qam_points(4), 2); },
                 is_refused_with("code"));

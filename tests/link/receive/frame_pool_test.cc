@@ -13,15 +13,17 @@ through_pool(const frame_layout& layout, const streams& heard, unsigned threads)
 {
     std::vector<bytes> log;
     frame_finder finder(layout, 2, {}, [](const auto&...) {});
-    frame_pool pool(layout, 2);
+    frame_pool pool(layout, 2, [](const std::string& error) { FAIL() << error; });
     pool.set_threads(threads);
     const std::array antennas = { heard[0].data(), heard[1].data() };
     finder.push(antennas.data(), heard[0].size());
     while (found_frame* frame = finder.next()) {
-        pool.submit(*frame, { 10, 256, 64, true }, [&](const auto&, const auto& result) {
-            log.push_back(result.packet);
-            log.back().push_back(result.passes);
-        });
+        pool.submit(*frame,
+                    { 10, 256, 64, true },
+                    [&](const auto&, const auto& result, const auto&) {
+                        log.push_back(result.packet);
+                        log.back().push_back(result.passes);
+                    });
         pool.in_turn([&] { log.emplace_back(); });
     }
     pool.finish();
@@ -58,12 +60,54 @@ TEST(frame_pool, any_number_of_threads_gives_the_same_in_the_same_order)
         EXPECT_EQ(through_pool(sender.layout(), heard, threads), alone);
 }
 
-TEST(frame_pool, what_a_thread_throws_reaches_the_caller)
+TEST(frame_pool, a_frame_that_throws_or_is_cancelled_costs_no_other)
 {
-    frame_pool pool(frame_layout(4, 64, 16), 2);
-    pool.set_threads(2);
-    pool.in_turn([] { throw std::length_error("from a handler"); });
-    EXPECT_THROW(pool.finish(), std::length_error);
+    std::mt19937 random(5);
+    frame_sender sender(4, 64, 16);
+    streams heard(2);
+    std::vector<bytes> expected;
+    for (unsigned i = 0; i < 6; i++) {
+        expected.push_back(random_bytes(50, random));
+        sender.send(expected.back(), *code::make("fgd_rate1"), 4, fec_rate::half);
+        sender.append_to(heard);
+    }
+    expected[1].clear();
+    expected[3].clear();
+    const std::array antennas = { heard[0].data(), heard[1].data() };
+
+    for (const unsigned threads : { 1, 2, 5 }) {
+        std::vector<bytes> packets;
+        std::vector<std::string> abandoned, errors;
+        std::thread::id thrower;
+        frame_finder finder(sender.layout(), 2, {}, [](const auto&...) {});
+        frame_pool pool(
+            sender.layout(), 2, [&](const auto& what) { errors.push_back(what); });
+        pool.set_threads(threads);
+        finder.push(antennas.data(), heard[0].size());
+        for (unsigned i = 0; found_frame* frame = finder.next(); i++) {
+            receiver_settings settings;
+            settings.cancelled = [&thrower, i] {
+                if (i != 1)
+                    return i == 3;
+                thrower = std::this_thread::get_id();
+                throw std::length_error("in decoding");
+            };
+            pool.submit(*frame,
+                        settings,
+                        [&, i](const auto&, const auto& result, const auto& error) {
+                            packets.push_back(result.packet);
+                            if (result.abandoned)
+                                abandoned.push_back(error);
+                            if (i == 4)
+                                throw std::length_error("in a handler");
+                        });
+        }
+        pool.finish();
+        EXPECT_EQ(thrower == std::this_thread::get_id(), threads == 1);
+        EXPECT_EQ(packets, expected);
+        EXPECT_EQ(abandoned, (std::vector<std::string>{ "an error: in decoding", "" }));
+        EXPECT_EQ(errors, std::vector<std::string>{ "an error: in a handler" });
+    }
 }
 
 } // namespace

@@ -74,7 +74,8 @@ def test_bad_bursts_are_dropped_and_counted_and_the_next_is_whole():
     timer = burst_timer(1, RATE, backoff_db=0, padding=0)
     out, _ = run(timer, samples, tags)
     assert np.array_equal(out, samples[:, 60:])
-    assert timer.counts() == dict(bursts=1, scaled_down=0, dropped=5, untagged_samples=35)
+    counted = {name: count for name, count in timer.counts().items() if count}
+    assert counted == dict(bursts=1, dropped=5, untagged_samples=35)
 
 
 def test_bursts_start_on_every_fourth_sample_and_never_overlap():
@@ -119,8 +120,10 @@ def test_a_wanted_time_is_kept_only_if_it_can_be_met():
     readings = iter([DATE, DATE + 600])
     timer = burst_timer(1, RATE, lambda: (next(readings, DATE + 600), 0.0), padding=10)
     tags = [length(0, 9), at(0, DATE + 500), length(9, 9), at(9, DATE - 1)]
-    (out,), tags = run(timer, np.ones((1, 18)), tags)
-    first, second = start_samples(tags)
+    tags += [length(18, 9), length(27, 9), tag(27, "tx_time", pmt.intern("soon"))]
+    (out,), tags = run(timer, np.ones((1, 36)), tags)
+    first, second, _, _ = start_samples(tags)
+    assert timer.counts()["retimed"] == 2  # one in the past, and one that is no time
     assert first + np.flatnonzero(out)[0] == pytest.approx(500.5 * RATE, abs=1e-3)
     assert round(first) % 4 == 0 and values(tags, "packet_len")[0] == (0, 2 + 29)
     assert second > first

@@ -39,6 +39,7 @@ public:
     void start(const detection_job& job) override
     {
         d_job = &job;
+        d_cancelled = cancel_poll(&job);
         const bool known = job.noise_var >= 0 && job.noise_var < infinity;
         d_possible =
             known || (!d_program.soft && d_program.method != detection_method::mmse);
@@ -70,10 +71,10 @@ private:
     {
         detector_stats stats;
         stats.codewords = end - first;
-        for (; first < end; first += num_lanes) {
+        for (; first < end && !d_cancelled(); first += num_lanes) {
             const unsigned lanes = HWY_MIN(end - first, num_lanes);
             const mask good = d_front.load(sizes, first, d_possible ? lanes : 0);
-            node_budget budget(d_job->max_nodes);
+            node_budget budget(d_job->max_nodes, &d_cancelled);
             if (d_program.soft)
                 find_llrs(first, lanes, good, budget);
             else
@@ -177,6 +178,7 @@ private:
 
     const program& d_program;
     const detection_job* d_job = nullptr;
+    cancel_poll d_cancelled;
     float d_noise_var = 1;
     bool d_possible = false; //!< false when the noise variance is needed, and is bad
 

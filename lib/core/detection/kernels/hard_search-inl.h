@@ -102,6 +102,7 @@ private:
 
     HWY_NOINLINE void descend(unsigned row, const vec* centres, vec* below, vec cost)
     {
+        d_budget.poll();
         // Most steps are in the lowest levels. For the fgd codes, four of them are nested
         // loops, with no calls and with every address a constant.
         if constexpr (std::is_same_v<Groups, fgd_groups>)

@@ -25,6 +25,8 @@ struct detection_job {
     side_outputs side;
     std::uint64_t max_nodes = 0;
     float llr_clip = 0;
+    //! Never empty. Once it has said true, it says so to every thread.
+    std::function<bool()> cancelled{};
 };
 
 //! Runs a program on one thread. It owns its working memory and its copy of the channel.

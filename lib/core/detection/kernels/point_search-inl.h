@@ -137,6 +137,7 @@ private:
         point_children child = children_of(row, centres, cost);
         vec* below = centres_below(row);
         for (;;) {
+            budget.poll();
             cost = child.next();
             const mask alive = budget.admit(cost < d_best);
             if (!any(alive))
@@ -227,6 +228,7 @@ private:
         vec found = all(infinity);
         point_children child = children_of(row, centres, cost);
         for (;;) {
+            budget.poll();
             cost = child.next();
             const mask going_on = cost < bound(above, row + 2);
             if (!any(going_on))

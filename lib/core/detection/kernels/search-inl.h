@@ -10,20 +10,45 @@
 
 #include "core/detection/program/program.h"
 #include "factors-inl.h"
+#include "kernels.h"
 
 #include <memory>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
 
+//! One thread's view of whether its job is cancelled.
+class cancel_poll
+{
+public:
+    explicit cancel_poll(const detection_job* job = nullptr) : d_job(job) {}
+
+    //! Call it at each step of a loop that may be long.
+    HWY_INLINE bool operator()() { return HWY_UNLIKELY(--d_steps_left == 0) && ask(); }
+
+private:
+    //! A step takes from about 10 ns to 1 ms, and a question about as long as the least.
+    static constexpr unsigned steps_per_question = 128;
+
+    HWY_NOINLINE bool ask()
+    {
+        const bool cancelled = d_job->cancelled();
+        d_steps_left = cancelled ? 1 : steps_per_question;
+        return cancelled;
+    }
+
+    const detection_job* d_job;
+    unsigned d_steps_left = steps_per_question;
+};
+
 //! Counts each lane's visited nodes, and stops the lanes that have used up theirs.
 class node_budget
 {
 public:
     //! \param max_nodes up to detector::largest_budget; 0 for no limit
-    explicit node_budget(std::uint64_t max_nodes)
-        : d_nodes(all_int(0)), d_limit(all_int(0)), d_cut(hn::FirstN(floats, 0)),
-          d_max(max_nodes)
+    explicit node_budget(std::uint64_t max_nodes, cancel_poll* cancelled = nullptr)
+        : d_nodes(all_int(0)), d_limit(all_int(0)), d_first_descent(all_int(0)),
+          d_cut(hn::FirstN(floats, 0)), d_max(max_nodes), d_cancelled(cancelled)
     {
     }
 
@@ -34,8 +59,22 @@ public:
     void begin_tree(const row_part& part)
     {
         const std::int32_t kept = 1 + part.leaf_nodes + part.later_nodes;
-        d_limit = hn::Max(all_int(d_max == 0 ? unlimited : d_max - kept),
-                          d_nodes + all_int(part.depth - 1));
+        d_first_descent = d_nodes + all_int(part.depth - 1);
+        d_limit =
+            hn::Max(all_int(d_max == 0 ? unlimited : d_max - kept), d_first_descent);
+    }
+
+    //! Whether the job is cancelled. If so, no node is admitted after the first descent.
+    HWY_INLINE bool poll()
+    {
+        if (!(*d_cancelled)())
+            return false;
+        // With no budget the counts may have wrapped, so only their difference tells. A
+        // descent has under 256 nodes.
+        const auto descending =
+            hn::ShiftRight<8>(d_first_descent - d_nodes) == all_int(0);
+        d_limit = hn::IfThenElse(descending, d_first_descent, d_nodes - all_int(1));
+        return true;
     }
 
     //! A copy that also stops each lane after so many more nodes, and has cut none yet.
@@ -50,13 +89,13 @@ public:
     }
 
     //! Takes over the counts of such a copy. Returns the lanes that it stopped, and that
-    //! this budget would not have.
+    //! this budget would not have. A cancelled job has none.
     mask settle(const node_budget& brief)
     {
         d_nodes = brief.d_nodes;
         const mask spent = hn::RebindMask(floats, d_nodes > d_limit);
         d_cut = hn::Or(d_cut, hn::And(brief.d_cut, spent));
-        return hn::AndNot(spent, brief.d_cut);
+        return poll() ? hn::FirstN(floats, 0) : hn::AndNot(spent, brief.d_cut);
     }
 
     //! The nodes that one lane may still visit in this tree, with those of its leaves.
@@ -97,8 +136,10 @@ private:
 
     int_vec d_nodes;
     int_vec d_limit;
+    int_vec d_first_descent; //!< the limit that lets it end
     mask d_cut;
     std::int32_t d_max;
+    cancel_poll* d_cancelled;
 };
 
 //! Where a search finds one part of the codewords in the lanes.

@@ -83,6 +83,7 @@ private:
     HWY_NOINLINE vec
     descend(unsigned row, const vec* centres, vec* below, vec cost, vec above)
     {
+        d_budget.poll();
         // As in the hard search. LLRs of QPSK and 16-QAM spend most of their time here.
         if constexpr (std::is_same_v<Groups, fgd_groups> &&
                       !std::is_same_v<Slicer, slicer<0>>)

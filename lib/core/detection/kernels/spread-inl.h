@@ -127,6 +127,7 @@ public:
     void run(unsigned lane, node_budget& budget, Goal& goal)
     {
         const std::int64_t room = budget.room(lane, d_in.part);
+        d_budget = &budget;
         d_room = room;
         d_cut = false;
         copy_lane(lane);
@@ -206,6 +207,8 @@ private:
     template <class Goal>
     HWY_NOINLINE void expand(unsigned stage, Goal& goal)
     {
+        if (d_budget->poll())
+            d_cut = true;
         const unsigned row = d_size - 1 - stage;
         const node_vector parents = d_queues[stage].pop();
         unpack(parents.path, row + 1);
@@ -279,6 +282,7 @@ private:
     const unsigned d_depth;
     std::vector<node_queue> d_queues; //!< the nodes that wait for each stage
     std::int64_t d_room = 0;          //!< nodes that the budget has left
+    node_budget* d_budget = nullptr;
     bool d_cut = false;
 
     vectors d_memory;

@@ -84,6 +84,20 @@ def test_built_in_codes_that_differ_have_different_ids():
     assert len(by_id) >= len(stbc.code_names())
 
 
+def test_a_code_with_the_id_of_a_built_in_one_is_refused_unless_it_is_a_copy():
+    usual = [code for code in built_in_codes() if code.num_tx() <= 4]
+    taken = {frame_model.code_id(code.weights()) for code in usual}
+    rng = np.random.default_rng(0)
+    while True:
+        own = stbc.code_from_weights(rng.standard_normal((4, 2, 3, 2)) @ [1, 1j])
+        if frame_model.code_id(own.weights()) in taken:
+            break
+    for receiver in (stbc.ofdm_rx, stbc.ofdm_sync_cc):
+        with pytest.raises(ValueError, match="have the same id"):
+            receiver(2, codes=[own])
+    stbc.ofdm_rx(2, 16, codes=[stbc.code_from_weights(np.round(usual[0].weights(), 5))])
+
+
 def test_the_documented_ids_are_those_of_the_built_in_codes():
     page = (Path(__file__).parents[4] / "docs" / "frame-format.md").read_text()
     for name in stbc.code_names():

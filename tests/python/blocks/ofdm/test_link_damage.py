@@ -134,7 +134,10 @@ def test_a_break_in_time_drops_only_the_frame_that_it_cuts(at, lost, chunk):
     tags = [link.rx_time(0, 7), link.rx_time(at, 7 + (at + lost) / link.SAMP_RATE)]
     reception = link.receive(samples, tags, chunk)
     check_only_middle_is_lost(reception, frames_cut=1, time_jumps=1)
-    last = reception.packets[1].meta
+    cut, last = reception.frames[1].meta, reception.packets[1].meta
+    assert cut["outcome"] == "cut" and abs(cut["sample_offset"] - LENGTH) <= 1
+    began = cut["sample_offset"] / link.SAMP_RATE
+    assert cut["rx_time"] == (7, pytest.approx(began, abs=1e-9))
     assert last["sample_offset"] == 2 * LENGTH - lost
     assert last["rx_time"] == (7, pytest.approx(2 * LENGTH / link.SAMP_RATE, abs=1e-9))
 

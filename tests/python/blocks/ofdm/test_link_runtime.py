@@ -18,6 +18,7 @@ class Checker(gr.basic_block):
     def __init__(self):
         super().__init__("checker", None, None)
         self.good = self.wrong = 0
+        self.order = []
         self.go = threading.Event()
         self.go.set()
         self.message_port_register_in(pmt.intern("pdus"))
@@ -25,7 +26,9 @@ class Checker(gr.basic_block):
 
     def handle(self, message):
         self.go.wait(0.02)
-        if bytes(pmt.u8vector_elements(pmt.cdr(message))) in PACKETS:
+        data = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        if data in PACKETS:
+            self.order.append((pmt.to_python(pmt.car(message))["sequence"], data))
             self.good += 1
         else:
             self.wrong += 1
@@ -73,7 +76,10 @@ def test_setters_during_work_lose_no_packet():
             running.rx.set_max_nodes(10000 + step)
             running.rx.set_samp_rate(1e6 + step)
             running.wait_for_more(1)
-    assert list(link.counts(running.rx.stats())) == ["packets"]
+    received, stats = running.checker.order, running.rx.stats()
+    sent = zip(itertools.cycle(range(4096)), itertools.cycle(PACKETS))
+    assert len(received) >= 40 and received == list(itertools.islice(sent, len(received)))
+    assert stats.packets + stats.frames_abandoned == stats.frames_seen
 
 
 @pytest.mark.parametrize("staged", [False, True])
