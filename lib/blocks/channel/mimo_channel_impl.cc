@@ -2,13 +2,11 @@
 #include <gnuradio/stbc/mimo_channel.h>
 
 #include "blocks/common/fair_mutex.h"
+#include "blocks/common/input_cursor.h"
 #include "blocks/common/ports.h"
 #include "blocks/common/tagged_block.h"
 #include "channel/channel_model.h"
 #include "core/common/checks.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 
 namespace gr::stbc {
 namespace {
@@ -84,7 +82,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         const bool has_work =
-            d_model.ready() > 0 || (!d_model.finished() && input_ended());
+            d_model.ready() > 0 || (!d_model.finished() && input_ended(*this));
         std::fill(required.begin(), required.end(), has_work ? 0 : 1);
     }
 
@@ -114,7 +112,7 @@ public:
         }
         push_walked(input_items);
         consume_each(static_cast<int>(position()));
-        if (available == 0 && input_ended())
+        if (available == 0 && input_ended(*this))
             d_model.finish();
         give_output(noutput_items, output_items);
         return static_cast<int>(d_model.pulled() - d_first_output);
@@ -136,17 +134,6 @@ private:
         const std::lock_guard lock(d_mutex);
         d_model.restart();
         d_next_csi = 0;
-    }
-
-    bool input_ended() const
-    {
-        for (unsigned tx = 0; tx < num_tx(); tx++) {
-            const auto reader = detail()->input(tx);
-            const gr::thread::scoped_lock lock(*reader->mutex());
-            if (reader->done() && reader->items_available() == 0)
-                return true;
-        }
-        return false;
     }
 
     //! Where the next input item comes out, counted from this call's first output.
@@ -229,8 +216,6 @@ private:
     std::vector<const gr_complex*> d_from;
     std::vector<gr_complex*> d_to;
     std::vector<gr_complex> d_matrix;
-    const pmt::pmt_t d_csi_key = pmt::intern(tags::csi);
-    const pmt::pmt_t d_noise_var_key = pmt::intern(tags::noise_var);
 };
 
 } // namespace

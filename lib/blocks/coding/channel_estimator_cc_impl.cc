@@ -122,9 +122,6 @@ private:
     mutable std::mutex d_mutex; // for the estimate
     std::vector<gr_complex> d_csi;
     double d_noise_var = 1;
-
-    const pmt::pmt_t d_csi_key = pmt::intern(tags::csi);
-    const pmt::pmt_t d_noise_var_key = pmt::intern(tags::noise_var);
 };
 
 } // namespace

@@ -17,10 +17,7 @@ burst_block::burst_block(unsigned num_outputs, const std::string& length_tag)
 
 void burst_block::tag(const pmt::pmt_t& key, const pmt::pmt_t& value, std::size_t offset)
 {
-    gr::tag_t& tag = d_new_tags.emplace_back();
-    tag.offset = offset;
-    tag.key = key;
-    tag.value = value;
+    d_new_tags.emplace_back(own_tag(key, value)).offset = offset;
 }
 
 void burst_block::pass_on(const std::vector<gr::tag_t>& own_tags)

@@ -8,13 +8,13 @@
 
 namespace gr::stbc {
 
-bool input_cursor::is_exhausted() const
+bool input_ended(const gr::block& block, std::size_t left)
 {
-    const gr::block_detail_sptr detail = d_block.detail();
+    const gr::block_detail_sptr detail = block.detail();
     for (int i = 0; i < detail->ninputs(); i++) {
         const gr::buffer_reader_sptr input = detail->input(i);
         const gr::thread::scoped_lock lock(*input->mutex());
-        if (input->done() && static_cast<std::size_t>(input->items_available()) <= d_read)
+        if (input->done() && static_cast<std::size_t>(input->items_available()) <= left)
             return true;
     }
     return false;
@@ -22,7 +22,8 @@ bool input_cursor::is_exhausted() const
 
 void input_cursor::forecast(bool busy, gr_vector_int& required) const
 {
-    const int count = busy || is_exhausted() ? 0 : static_cast<int>(d_read) + 1;
+    const int count =
+        busy || input_ended(d_block, d_read) ? 0 : static_cast<int>(d_read) + 1;
     std::fill(required.begin(), required.end(), count);
 }
 
@@ -38,7 +39,7 @@ void input_cursor::begin(const gr_vector_int& available,
     if (d_restarted)
         d_read = 0;
     d_first = first;
-    d_ended = d_size == d_read && is_exhausted();
+    d_ended = d_size == d_read && input_ended(d_block, d_read);
 }
 
 void input_cursor::consume()

@@ -5,6 +5,9 @@
 
 namespace gr::stbc {
 
+//! Whether some input will never hold more than \p left items.
+bool input_ended(const gr::block& block, std::size_t left = 0);
+
 /*!
  * \brief Reads a block's inputs in step, and tells when they end or start again.
  *
@@ -45,8 +48,6 @@ protected:
     void advance(std::size_t count) { d_read += count; }
 
 private:
-    bool is_exhausted() const;
-
     gr::block& d_block;
     const gr_vector_const_void_star* d_inputs = nullptr;
     std::uint64_t d_first = 0; //!< the offset of the first item in the buffers

@@ -9,6 +9,14 @@
 
 namespace gr::stbc {
 
+inline gr::tag_t own_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    gr::tag_t tag;
+    tag.key = key;
+    tag.value = value;
+    return tag;
+}
+
 //! \throws std::invalid_argument if it is empty
 inline pmt::pmt_t checked_length_key(const std::string& length_tag)
 {

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "tagged_block.h"
 
-#include "length_tags.h"
-
 #include <gnuradio/block_detail.h>
 
 #include <algorithm>
@@ -108,14 +106,6 @@ void tagged_block::tag_outputs(std::uint64_t item, const gr::tag_t& tag)
 {
     for (int port = 0; port < detail()->noutputs(); port++)
         tag_output(port, item, tag);
-}
-
-gr::tag_t tagged_block::own_tag(const pmt::pmt_t& key, const pmt::pmt_t& value)
-{
-    gr::tag_t tag;
-    tag.key = key;
-    tag.value = value;
-    return tag;
 }
 
 gr::tag_t tagged_block::length_tag(std::uint64_t length) const

@@ -2,8 +2,10 @@
 #pragma once
 
 #include "counters.h"
+#include "length_tags.h"
 
 #include <gnuradio/block.h>
+#include <gnuradio/stbc/tags.h>
 
 namespace gr::stbc {
 
@@ -61,13 +63,14 @@ protected:
     //! \param item counted from the first output item of this call
     void tag_output(unsigned port, std::uint64_t item, gr::tag_t tag);
     void tag_outputs(std::uint64_t item, const gr::tag_t& tag);
-    static gr::tag_t own_tag(const pmt::pmt_t& key, const pmt::pmt_t& value);
     gr::tag_t length_tag(std::uint64_t length) const;
 
     //! The fewest items that the first `inputs` inputs hold.
     static std::size_t fewest(const gr_vector_int& items, unsigned inputs);
 
     counted_warning d_bad_tags;
+    const pmt::pmt_t d_csi_key = pmt::intern(tags::csi);
+    const pmt::pmt_t d_noise_var_key = pmt::intern(tags::noise_var);
 
 private:
     bool is_here(std::size_t tag) const

@@ -121,9 +121,7 @@ bool packet_source::next_pdu(antenna_streams& symbols)
 
     d_packet_tags.clear();
     for_each_entry(pmt::car(pdu), [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
-        gr::tag_t& tag = d_packet_tags.emplace_back();
-        tag.key = key;
-        tag.value = value;
+        d_packet_tags.push_back(own_tag(key, value));
     });
     std::size_t length = 0;
     const void* bytes = pmt::uniform_vector_elements(pmt::cdr(pdu), length);

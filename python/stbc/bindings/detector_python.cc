@@ -13,48 +13,30 @@ namespace py = pybind11;
 namespace gr::stbc::bindings {
 namespace {
 
-//! Where the hard search puts what is asked of it, from codeword `first` on.
-template <class T, class Place>
-py::array_t<T> from_hard_search(detector& self,
-                                const received_arrays& in,
+//! One output of the hard search, which its type names: indices, symbols or node counts.
+template <class T>
+py::array_t<T> from_hard_search(const detector::sptr& self,
+                                const complex_array& y,
+                                const complex_array& h,
                                 std::optional<float> noise_var,
-                                std::optional<py::ssize_t> width,
-                                Place place)
+                                std::optional<bool> transposed)
 {
-    if (!noise_var && self.options().method == "mmse")
+    const received_arrays in(self, y, h, transposed);
+    if (!noise_var && self->options().method == "mmse")
         throw py::value_error("the method mmse needs noise_var");
-    py::array_t<T> out(width ? std::vector{ in.count(), *width }
-                             : std::vector{ in.count() });
+    constexpr bool of_nodes = std::is_same_v<T, std::uint32_t>;
+    const py::ssize_t width = of_nodes ? 1 : self->get_code()->num_symbols();
+    py::array_t<T> out(of_nodes ? std::vector{ in.count() }
+                                : std::vector{ in.count(), width });
     T* data = out.mutable_data();
     in.in_pieces([&](py::ssize_t first, const auto& samples, const auto& channel) {
         std::uint8_t* indices = nullptr;
         side_outputs side;
-        place(indices, side) = data + first * width.value_or(1);
-        self.decode(samples, channel, noise_var.value_or(1), indices, side);
+        std::get<T*&>(std::tie(indices, side.equalised, side.nodes)) =
+            data + first * width;
+        self->decode(samples, channel, noise_var.value_or(1), indices, side);
     });
     return out;
-}
-
-py::array_t<std::uint8_t> decode_arrays(const detector::sptr& self,
-                                        const complex_array& y,
-                                        const complex_array& h,
-                                        std::optional<float> noise_var,
-                                        std::optional<bool> transposed)
-{
-    return from_hard_search<std::uint8_t>(
-        *self, { self, y, h, transposed }, noise_var, self->get_code()->num_symbols(), [
-        ](auto& indices, auto&) -> auto& { return indices; });
-}
-
-py::array_t<std::complex<float>> equalise_arrays(const detector::sptr& self,
-                                                 const complex_array& y,
-                                                 const complex_array& h,
-                                                 std::optional<float> noise_var,
-                                                 std::optional<bool> transposed)
-{
-    return from_hard_search<std::complex<float>>(
-        *self, { self, y, h, transposed }, noise_var, self->get_code()->num_symbols(), [
-        ](auto&, auto& side) -> auto& { return side.equalised; });
 }
 
 py::array_t<std::uint32_t> nodes_of_arrays(const detector::sptr& self,
@@ -62,9 +44,7 @@ py::array_t<std::uint32_t> nodes_of_arrays(const detector::sptr& self,
                                            const complex_array& h,
                                            std::optional<bool> transposed)
 {
-    return from_hard_search<std::uint32_t>(
-        *self, { self, y, h, transposed }, 1, std::nullopt, [
-        ](auto&, auto& side) -> auto& { return side.nodes; });
+    return from_hard_search<std::uint32_t>(self, y, h, 1, transposed);
 }
 
 py::array_t<float> llrs_of_arrays(
@@ -221,7 +201,7 @@ threads: 0 for one on each core. The output is the same for any number.
 instruction_set: one of instruction_sets(); empty for the best.
 paper_search: walk the tree as the paper does, for node counts that compare with it.)")
         .def("decode",
-             &decode_arrays,
+             &from_hard_search<std::uint8_t>,
              py::arg("Y"),
              py::arg("H"),
              py::arg("noise_var") = py::none(),
@@ -242,7 +222,7 @@ Positive means 1, and the most significant bit of an index comes first.
 priors: LLRs of the same shape and sign, for the method "mmse". The result is then
 extrinsic, by MMSE with parallel interference cancellation (MMSE-PIC).)")
         .def("equalise",
-             &equalise_arrays,
+             &from_hard_search<std::complex<float>>,
              py::arg("Y"),
              py::arg("H"),
              py::arg("noise_var") = py::none(),
