@@ -63,7 +63,7 @@ void symbol_reader::raw_training(std::size_t symbol, channel_rows& gains) const
     gains.resize(d_layout.bands(), d_layout.ports, d_num_rx);
     for (const std::size_t end = symbol + d_layout.ports; symbol < end; symbol++) {
         for (unsigned band = 0; band < d_layout.bands(); band++) {
-            complex_row known, product;
+            complex_row known;
             const sample* sent = d_layout.known_cells(symbol) + band * band_carriers;
             for (const unsigned half : { 0, 1 })
                 copy_half_band(sent + half * band_carriers / 2, half, known);
@@ -74,10 +74,11 @@ void symbol_reader::raw_training(std::size_t symbol, channel_rows& gains) const
             for (unsigned rx = 0; rx < d_num_rx; rx++) {
                 const complex_row& cells = d_rows.at(band, symbol)[rx];
                 for (unsigned lane = 0; lane < band_carriers; lane++)
-                    product.set(lane, times(cells.get(lane), std::conj(known.get(lane))));
+                    d_product.set(lane,
+                                  times(cells.get(lane), std::conj(known.get(lane))));
 #pragma GCC unroll 52
                 for (unsigned lane = 0; lane < band_carriers; lane++)
-                    port[carrier_in_lane(lane) % 16][rx].set(lane, product.get(lane));
+                    port[carrier_in_lane(lane) % 16][rx].set(lane, d_product.get(lane));
             }
         }
     }

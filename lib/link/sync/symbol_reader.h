@@ -41,6 +41,7 @@ protected:
 
 private:
     gr::fft::fft_complex_fwd d_fft;
+    mutable complex_row d_product{}; //!< GCC would split a local one into scalars, slowly
 };
 
 } // namespace gr::stbc::ofdm

@@ -70,12 +70,12 @@ struct one_frame {
                 found.push_back(*candidate);
         return found;
     }
-    //! From a candidate that is a little early, with the true offset modulo 4 and an
+    //! From a candidate that is early, with the true offset modulo 4 and an
     //! error.
-    acquisition acquire(double offset = 0, double error = 0) const
+    acquisition acquire(double offset = 0, double error = 0, int early = 4) const
     {
         const preamble_candidate candidate{
-            start - 4, std::remainder(offset, 4) + error, 0.9, 1
+            start - early, std::remainder(offset, 4) + error, 0.9, 1
         };
         return synchroniser(sender.layout(), 2).acquire(history(), candidate, {});
     }
@@ -190,6 +190,18 @@ TEST(synchroniser, keeps_every_path_within_the_prefix)
         }
     }
     EXPECT_GT(one_frame(1).echo(24, 0.5).noise(1e-3).acquire().sync.echo, 0.02);
+}
+
+TEST(synchroniser, times_a_frame_alike_from_any_candidate)
+{
+    one_frame scene(1);
+    scene.echo(5, 0.5).noise(1e-3);
+    const sync_estimate best = scene.acquire().sync;
+    for (int early = -32; early <= 16; early += 4) {
+        const sync_estimate sync = scene.acquire(0, 0, early).sync;
+        EXPECT_EQ(sync.start, best.start) << early;
+        EXPECT_NEAR(sync.delay, best.delay, 0.1) << early;
+    }
 }
 
 TEST(synchroniser, resolves_the_whole_carriers_of_an_offset)
