@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "difference_classes.h"
+#include "differences.h"
 #include "gram_determinant.h"
-#include "symbol_steps.h"
-
-#include "core/code/alphabet_plan.h"
 
 #include <gnuradio/stbc/analysis.h>
 #include <gnuradio/stbc/qam_points.h>
@@ -27,7 +24,7 @@ public:
                       std::uint64_t limit,
                       std::function<void()> poll)
         : d_choices(choices), d_entries(std::size_t{ code.num_slots() } * code.num_tx()),
-          d_weights(by_columns(code)), d_sums(d_weights.size() + d_entries),
+          d_weights(matrices_of(code)), d_sums((d_weights.size() + 1) * d_entries),
           d_measure(code.num_slots(), code.num_tx()),
           d_steps(2 * code.num_symbols()), d_worst{ code.num_tx() + 1, 0 },
           d_limit(limit), d_poll(std::move(poll))
@@ -43,20 +40,6 @@ public:
     bool cut_short() const { return d_cut_short; }
 
 private:
-    static std::vector<std::complex<double>> by_columns(const code& code)
-    {
-        std::vector<std::complex<double>> weights;
-        for (unsigned k = 0; k < 2 * code.num_symbols(); ++k) {
-            for (unsigned tx = 0; tx < code.num_tx(); ++tx) {
-                for (unsigned slot = 0; slot < code.num_slots(); ++slot) {
-                    const unsigned row = k * code.num_slots() + slot;
-                    weights.push_back(code.weights()[row * code.num_tx() + tx]);
-                }
-            }
-        }
-        return weights;
-    }
-
     //! No difference is worse than one of rank 1 with a determinant of 0.
     bool ended() const
     {
@@ -94,8 +77,9 @@ private:
     {
         d_steps[symbol] = step;
         const auto value = d_choices.value(symbol, step);
-        const auto* of_i = &d_weights[2 * d_entries * d_choices.complex_symbol(symbol)];
-        const auto* of_q = of_i + d_entries;
+        const std::size_t first = std::size_t{ 2 } * d_choices.complex_symbol(symbol);
+        const auto* of_i = d_weights[first].data();
+        const auto* of_q = d_weights[first + 1].data();
         auto* before = &d_sums[depth * d_entries];
         // On an upright grid a step needs one weight, which halves this work.
         if (value.real() == 0 || value.imag() == 0) {
@@ -130,7 +114,7 @@ private:
 
     const symbol_steps& d_choices;
     std::size_t d_entries;
-    std::vector<std::complex<double>> d_weights;
+    weight_matrices d_weights;
     std::vector<std::complex<double>> d_sums; //!< D so far, at each depth
     gram_determinant d_measure;
     std::vector<int> d_steps;
@@ -141,18 +125,6 @@ private:
     bool d_cut_short = false;
     std::function<void()> d_poll;
 };
-
-std::uint64_t checked_search_limit(const code& code, std::uint64_t max_differences)
-{
-    const std::uint64_t usual = default_max_differences(code);
-    if (max_differences > most_over_default * usual) {
-        throw std::invalid_argument("a search of " + std::to_string(max_differences) +
-                                    " differences is past the limit of " +
-                                    std::to_string(most_over_default * usual) +
-                                    " for a code of this size");
-    }
-    return max_differences == 0 ? usual : max_differences;
-}
 
 } // namespace
 } // namespace analysis
@@ -181,8 +153,15 @@ determinant_report min_determinant(const code& code,
 {
     const alphabet symbols(points);
     const analysis::symbol_steps steps(symbols);
+    const std::uint64_t usual = default_max_differences(code);
+    const std::uint64_t most = analysis::most_over_default * usual;
+    if (max_differences > most) {
+        throw std::invalid_argument("a search of " + std::to_string(max_differences) +
+                                    " differences is past the limit of " +
+                                    std::to_string(most) + " for a code of this size");
+    }
     analysis::difference_search search(
-        code, steps, analysis::checked_search_limit(code, max_differences), poll);
+        code, steps, max_differences == 0 ? usual : max_differences, poll);
     const int farthest = std::max(steps.farthest(0), steps.farthest(1));
     for (const auto& next :
          analysis::difference_classes(plan_for(code, symbols), farthest)) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "classic_codes.h"
-#include "fgd_codes.h"
-#include "tuned_codes.h"
+#include "codes.h"
+#include "core/code/weight_matrices.h"
+#include "core/common/checks.h"
 
 #include <gnuradio/stbc/code.h>
 
@@ -108,41 +108,6 @@ unsigned checked_num_tx(const entry& known, unsigned num_tx)
     return num_tx;
 }
 
-void check_stretch(const entry& known, unsigned num_tx, double stretch)
-{
-    if (known.usual.stretch == 0 || num_tx == 2) {
-        refuse_setting(known.name, " for ", num_tx, " antennas has no stretch to set");
-    }
-    if (!(stretch >= least_stretch && stretch <= greatest_stretch)) {
-        refuse_setting("stretch must be from ",
-                       least_stretch,
-                       " to ",
-                       greatest_stretch,
-                       ", not ",
-                       stretch);
-    }
-}
-
-void check_phase(const entry& known, double phase)
-{
-    if (known.usual.phase == 0) {
-        refuse_setting(known.name, " has no phase to set");
-    }
-    if (!std::isfinite(phase)) {
-        refuse_setting("phase must be a finite number of radians, not ", phase);
-    }
-}
-
-code::sptr to_code(const weight_list& weights, const std::string& name)
-{
-    std::vector<complex> flat;
-    for (const matrix& weight : weights) {
-        const auto rows = weight.reshaped<Eigen::RowMajor>();
-        flat.insert(flat.end(), rows.begin(), rows.end());
-    }
-    return code_from_weights(flat, weights.front().rows(), weights.front().cols(), name);
-}
-
 } // namespace
 } // namespace gr::stbc::catalogue
 
@@ -153,27 +118,37 @@ code::sptr code::make(const std::string& name,
                       std::optional<double> stretch,
                       std::optional<double> phase)
 {
-    const catalogue::entry& known = catalogue::find_entry(name);
-    catalogue::settings chosen = known.usual;
-    chosen.num_tx = catalogue::checked_num_tx(known, num_tx);
+    using namespace catalogue;
+    const entry& known = find_entry(name);
+    settings chosen = known.usual;
+    chosen.num_tx = checked_num_tx(known, num_tx);
 
     // A changed code gets a name of its own, so that it never passes for the usual one.
     std::string full_name = known.name;
     if (stretch) {
-        catalogue::check_stretch(known, chosen.num_tx, *stretch);
+        if (known.usual.stretch == 0 || chosen.num_tx == 2) {
+            refuse_setting(
+                known.name, " for ", chosen.num_tx, " antennas has no stretch to set");
+        }
+        in_range("stretch", *stretch, least_stretch, greatest_stretch);
         if (stretch != chosen.stretch) {
-            full_name += catalogue::joined_text(" stretch=", *stretch);
+            full_name += joined_text(" stretch=", *stretch);
         }
         chosen.stretch = *stretch;
     }
     if (phase) {
-        catalogue::check_phase(known, *phase);
+        if (known.usual.phase == 0) {
+            refuse_setting(known.name, " has no phase to set");
+        }
+        if (!std::isfinite(*phase)) {
+            refuse_setting("phase must be a finite number of radians, not ", *phase);
+        }
         if (phase != chosen.phase) {
-            full_name += catalogue::joined_text(" phase=", *phase);
+            full_name += joined_text(" phase=", *phase);
         }
         chosen.phase = *phase;
     }
-    return catalogue::to_code(known.build(chosen), full_name);
+    return code_from_matrices(known.build(chosen), full_name);
 }
 
 std::vector<std::string> code_names()

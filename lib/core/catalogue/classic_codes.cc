@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "classic_codes.h"
+#include "codes.h"
 
 #include <cmath>
 

@@ -2,7 +2,7 @@
 //
 // Made by the commands in docs/design.md. Frames name a code by its weights, so these
 // must never change.
-#include "tuned_codes.h"
+#include "codes.h"
 
 namespace gr::stbc::catalogue {
 namespace {

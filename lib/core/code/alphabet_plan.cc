@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "alphabet_plan.h"
 
-#include "planner.h"
-
 namespace gr::stbc {
 
 weight_matrices axis_weights(const code& code, const alphabet& symbols)
 {
-    const auto own = as_weight_matrices(code.weights(), code.num_slots(), code.num_tx());
+    const auto own = matrices_of(code);
     const auto turn = symbols.unit / std::abs(symbols.unit);
     weight_matrices weights;
     for (unsigned k = 0; k < own.size(); k += 2) {
@@ -38,6 +36,17 @@ unsigned fewest_receivers(const code& code, const alphabet& symbols)
 {
     return symbols.axes() == 2 ? code.min_rx()
                                : fewest_receivers(axis_weights(code, symbols));
+}
+
+std::vector<unsigned> symbols_in(const detection_plan::part& part)
+{
+    std::vector<unsigned> symbols;
+    for (const auto& group : part.groups) {
+        symbols.insert(symbols.end(), group.sliced.begin(), group.sliced.end());
+        symbols.insert(symbols.end(), group.tried.begin(), group.tried.end());
+    }
+    symbols.insert(symbols.end(), part.searched.begin(), part.searched.end());
+    return symbols;
 }
 
 } // namespace gr::stbc

@@ -6,8 +6,6 @@
 #include "alphabet.h"
 #include "weight_matrices.h"
 
-#include <gnuradio/stbc/code.h>
-
 namespace gr::stbc {
 
 //! The weights of the alphabet's coordinates, over the size of its unit: axes() for each
@@ -21,5 +19,8 @@ detection_plan plan_for(const code& code, const alphabet& symbols);
 //! The fewest receive antennas that tell all codewords apart. PAM may need fewer than
 //! QAM.
 unsigned fewest_receivers(const code& code, const alphabet& symbols);
+
+//! The sliced and then the tried symbols of each group, and last the searched ones.
+std::vector<unsigned> symbols_in(const detection_plan::part& part);
 
 } // namespace gr::stbc

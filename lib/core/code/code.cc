@@ -2,7 +2,7 @@
 #include <gnuradio/stbc/code.h>
 
 #include "encoding.h"
-#include "planner.h"
+#include "weight_matrices.h"
 
 #include <cmath>
 #include <stdexcept>
@@ -73,7 +73,7 @@ code::code(std::vector<std::complex<double>> weights,
       d_weights(std::move(weights))
 {
     scale_to_unit_power(d_weights, num_slots, num_tx);
-    const auto matrices = as_weight_matrices(d_weights, num_slots, num_tx);
+    const auto matrices = matrices_of(*this);
     if (const auto k = first_dependent(matrices); k < matrices.size())
         throw std::invalid_argument(
             "the weights are linearly dependent: weight " + std::to_string(k) +

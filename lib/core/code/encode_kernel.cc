@@ -4,7 +4,7 @@
 #include <hwy/foreach_target.h>
 
 #include "core/simd/lanes-inl.h"
-#include "encode_kernel.h"
+#include "encoding.h"
 
 #include <gnuradio/stbc/code.h>
 

@@ -57,18 +57,4 @@ encoding::encoding(const std::vector<std::complex<double>>& weights,
     d_streams = make_sparse_map(weights, by_antenna, num_tx);
 }
 
-void encoding::encode(const std::complex<float>* symbols,
-                      std::size_t count,
-                      std::complex<float>* codewords) const
-{
-    d_kernel(d_packed, symbols, count, &codewords);
-}
-
-void encoding::encode_streams(const std::complex<float>* symbols,
-                              std::size_t count,
-                              std::complex<float>* const* antennas) const
-{
-    d_kernel(d_streams, symbols, count, antennas);
-}
-
 } // namespace gr::stbc

@@ -3,9 +3,7 @@
 // Real symbols are the vertices of a graph, joined where they can interfere. Its
 // components are the parts. Taking out a part's searched symbols leaves components, the
 // groups, and in each of those the sliced symbols are an independent set.
-#include "planner.h"
-
-#include <gnuradio/stbc/code.h>
+#include "weight_matrices.h"
 
 #include <algorithm>
 #include <bitset>

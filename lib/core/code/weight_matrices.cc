@@ -7,6 +7,26 @@
 
 namespace gr::stbc {
 
+weight_matrices matrices_of(const code& code)
+{
+    const unsigned slots = code.num_slots(), num_tx = code.num_tx();
+    weight_matrices weights;
+    for (std::size_t at = 0; at < code.weights().size(); at += slots * num_tx)
+        weights.emplace_back(
+            Eigen::MatrixXcd::Map(&code.weights()[at], num_tx, slots).transpose());
+    return weights;
+}
+
+code::sptr code_from_matrices(const weight_matrices& weights, const std::string& name)
+{
+    std::vector<std::complex<double>> flat;
+    for (const auto& weight : weights) {
+        const auto rows = weight.reshaped<Eigen::RowMajor>();
+        flat.insert(flat.end(), rows.begin(), rows.end());
+    }
+    return code_from_weights(flat, weights[0].rows(), weights[0].cols(), name);
+}
+
 Eigen::MatrixXcd interference(const Eigen::MatrixXcd& a, const Eigen::MatrixXcd& b)
 {
     const Eigen::MatrixXcd product = a.adjoint().lazyProduct(b);

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "peak_limit.h"
 
-#include "core/analysis/pam_grid.h"
-#include "core/analysis/signed_sum.h"
+#include "union_bound.h"
+
+#include <algorithm>
+#include <numeric>
 
 namespace gr::stbc::design {
 namespace {
@@ -14,12 +16,29 @@ constexpr double multiplier_rate = 0.02;
 // A descent ends on either side of its aim, so it aims 0.02 dB inside the limit.
 constexpr double peak_margin = 0.005;
 
+/*!
+ * \brief The sum of +-term that is farthest from zero, with a term from each weight.
+ *
+ * The sums fill a polygon, whose corners are reached by starting with every term in one
+ * half plane and flipping them in order of angle.
+ */
 std::complex<double> peak_of_entry(const weight_stack& weights, Eigen::Index entry)
 {
     std::vector<std::complex<double>> terms;
-    for (const auto& weight : weights.colwise())
-        terms.emplace_back(weight[2 * entry], weight[2 * entry + 1]);
-    return analysis::largest_signed_sum(std::move(terms));
+    for (const auto& weight : weights.colwise()) {
+        const std::complex<double> term(weight[2 * entry], weight[2 * entry + 1]);
+        terms.push_back(std::arg(term) < 0 ? -term : term);
+    }
+    std::sort(terms.begin(), terms.end(), [](const auto& left, const auto& right) {
+        return std::arg(left) < std::arg(right);
+    });
+    auto corner = std::accumulate(terms.begin(), terms.end(), std::complex<double>{});
+    std::complex<double> farthest;
+    for (const auto& term : terms) {
+        corner -= 2.0 * term;
+        farthest = std::norm(corner) > std::norm(farthest) ? corner : farthest;
+    }
+    return farthest;
 }
 
 } // namespace
@@ -27,7 +46,7 @@ std::complex<double> peak_of_entry(const weight_stack& weights, Eigen::Index ent
 peak_limit::peak_limit(const code& shape, unsigned qam_order, double max_papr_db)
     : d_multipliers(std::size_t{ shape.num_slots() } * shape.num_tx())
 {
-    const analysis::pam_grid grid(qam_order);
+    const pam_grid grid(qam_order);
     d_most = std::pow(10, max_papr_db / 10) / shape.num_tx() /
              std::pow(grid.top * grid.scale, 2);
 }

@@ -2,7 +2,6 @@
 #include "union_bound.h"
 
 #include "core/analysis/gram_determinant.h"
-#include "core/analysis/pam_grid.h"
 
 #include <bitset>
 #include <cstring>
@@ -32,7 +31,7 @@ std::vector<std::uint8_t> changed_gray_bits(unsigned levels)
 union_bound::union_bound(const code& shape, const design_point& point, chain_walk* walk)
     : d_walk(walk)
 {
-    const analysis::pam_grid grid(point.qam_order);
+    const pam_grid grid(point.qam_order);
     const unsigned count = 2 * shape.num_symbols();
     d_target = { shape.num_slots(),
                  shape.num_tx(),

@@ -6,8 +6,21 @@
 #include "weight_stack.h"
 
 #include <gnuradio/stbc/design.h>
+#include <gnuradio/stbc/qam_points.h>
 
 namespace gr::stbc::design {
+
+//! One axis of unit-power square QAM: the odd integers up to +-top, times the scale.
+struct pam_grid {
+    explicit pam_grid(unsigned qam_order)
+        : top(static_cast<int>(std::lround(std::sqrt(qam_points(qam_order).size()))) - 1),
+          scale(std::sqrt(1.5 / (qam_order - 1)))
+    {
+    }
+
+    int top;
+    double scale;
+};
 
 /*!
  * \brief The union bound on a codeword's wrong bits in Rayleigh fading, by sampling.

@@ -3,8 +3,6 @@
 
 #include "core/code/weight_matrices.h"
 
-#include <gnuradio/stbc/code.h>
-
 namespace gr::stbc::design {
 
 /*!
@@ -29,8 +27,7 @@ inline Eigen::Map<const Eigen::VectorXd> as_real_vector(const Eigen::MatrixXcd& 
 
 inline weight_stack stack_of(const code& code)
 {
-    const auto weights =
-        as_weight_matrices(code.weights(), code.num_slots(), code.num_tx());
+    const auto weights = matrices_of(code);
     weight_stack stack(2 * weights[0].size(), weights.size());
     for (Eigen::Index k = 0; k < stack.cols(); k++)
         stack.col(k) = as_real_vector(weights[k]);
@@ -41,13 +38,10 @@ inline weight_stack stack_of(const code& code)
 inline code::sptr
 code_of(const weight_stack& stack, unsigned num_slots, const std::string& name)
 {
-    std::vector<std::complex<double>> flat;
-    for (Eigen::Index k = 0; k < stack.cols(); k++) {
-        const auto weight = weight_in(stack, k, num_slots);
-        for (const auto value : weight.reshaped<Eigen::RowMajor>())
-            flat.push_back(value);
-    }
-    return code_from_weights(flat, num_slots, stack.rows() / 2 / num_slots, name);
+    weight_matrices weights;
+    for (Eigen::Index k = 0; k < stack.cols(); k++)
+        weights.emplace_back(weight_in(stack, k, num_slots));
+    return code_from_matrices(weights, name);
 }
 
 } // namespace gr::stbc::design

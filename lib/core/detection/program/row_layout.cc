@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "row_layout.h"
 
+#include "core/code/alphabet_plan.h"
+
 #include <algorithm>
 #include <cmath>
 
@@ -99,11 +101,6 @@ row_layout::row_layout(const detection_plan& plan,
                        const plan_symbols& symbols,
                        bool one_part)
 {
-    const auto add_rows = [&](const std::vector<unsigned>& planned) {
-        for (const unsigned symbol : planned)
-            for (unsigned axis = 0; axis < symbols.width; axis++)
-                symbol_of_row.push_back(symbol * symbols.width + axis);
-    };
     for (const auto& planned : parts_to_run(plan, symbols, one_part)) {
         row_part part = rows_of_part(planned, symbols);
         part.first = rows();
@@ -113,11 +110,9 @@ row_layout::row_layout(const detection_plan& plan,
             earlier.later_nodes += part.depth + part.leaf_nodes;
         parts.push_back(part);
 
-        for (const auto& group : planned.groups) {
-            add_rows(group.sliced);
-            add_rows(group.tried);
-        }
-        add_rows(planned.searched);
+        for (const unsigned symbol : symbols_in(planned))
+            for (unsigned axis = 0; axis < symbols.width; axis++)
+                symbol_of_row.push_back(symbol * symbols.width + axis);
     }
     row_of_symbol.resize(rows());
     for (unsigned row = 0; row < rows(); row++)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pic_program.h"
 
+#include "core/code/alphabet_plan.h"
 #include "core/detection/program/weight_maps.h"
 
 namespace gr::stbc {
@@ -54,12 +55,8 @@ row_layout diagonal_blocks(const detection_plan& plan, bool one_block)
     for (const auto& part : plan.parts) {
         if (!one_block || full.parts.empty())
             full.parts.emplace_back();
-        auto& symbols = full.parts.back().searched;
-        for (const auto& group : part.groups) {
-            symbols.insert(symbols.end(), group.sliced.begin(), group.sliced.end());
-            symbols.insert(symbols.end(), group.tried.begin(), group.tried.end());
-        }
-        symbols.insert(symbols.end(), part.searched.begin(), part.searched.end());
+        for (const unsigned symbol : symbols_in(part))
+            full.parts.back().searched.push_back(symbol);
     }
     return { full, 2, false };
 }
@@ -107,7 +104,7 @@ pic_program::pic_program(const code& code,
     if (!axes)
         layout = diagonal_blocks(code.plan(), true);
 
-    const auto weights = as_weight_matrices(code.weights(), num_slots, num_tx);
+    const auto weights = matrices_of(code);
     gram = make_gram_map(weights, layout);
     forms = thinned_map(gram.forms);
     dense_map matched = make_matched_filter(weights, layout, 1);

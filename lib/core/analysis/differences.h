@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "core/code/alphabet.h"
+#include "core/code/alphabet_plan.h"
+
+#include <memory>
 
 namespace gr::stbc::analysis {
 
@@ -37,5 +39,22 @@ private:
     //! From step 0, for each symbol of the plan in a complex one.
     std::vector<std::vector<std::complex<double>>> d_steps;
 };
+
+//! The differences that change so many of these symbols, the farthest by so much.
+struct difference_class {
+    std::shared_ptr<const std::vector<unsigned>> symbols;
+    unsigned changed;
+    int farthest; //!< in levels, or in the rank of a difference of points
+    double size;  //!< differences, counting D and -D as one
+};
+
+/*!
+ * \brief Classes that together hold a code's worst difference, small classes first.
+ *
+ * The parts of a plan add to D^H D without cross terms, so a difference in several parts
+ * is never worse than its share in one. Each class therefore stays inside a part.
+ */
+std::vector<difference_class> difference_classes(const detection_plan& plan,
+                                                 int farthest);
 
 } // namespace gr::stbc::analysis

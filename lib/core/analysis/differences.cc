@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "symbol_steps.h"
+#include "differences.h"
 
 #include <algorithm>
 
@@ -48,6 +48,32 @@ symbol_steps::symbol_steps(const alphabet& symbols)
         for (unsigned step = 0; step < symbols.levels(axis); step++)
             d_steps[axis].push_back(one * static_cast<double>(step));
     }
+}
+
+std::vector<difference_class> difference_classes(const detection_plan& plan, int farthest)
+{
+    std::vector<difference_class> classes;
+    for (const auto& part : plan.parts) {
+        const auto symbols = std::make_shared<std::vector<unsigned>>(symbols_in(part));
+        std::sort(symbols->begin(), symbols->end());
+        double choices = 1;
+        for (unsigned changed = 1; changed <= symbols->size(); ++changed) {
+            choices = choices * (symbols->size() - changed + 1) / changed;
+            for (int far = 1; far <= farthest; ++far) {
+                const double values =
+                    std::pow(2 * far, changed) - std::pow(2 * far - 2, changed);
+                classes.push_back({ symbols, changed, far, choices * values / 2 });
+            }
+        }
+    }
+    // Long steps seldom give the worst difference, so their classes wait.
+    const auto cost = [](const difference_class& of) {
+        return of.size * of.farthest * of.farthest;
+    };
+    std::stable_sort(classes.begin(), classes.end(), [&](const auto& a, const auto& b) {
+        return cost(a) < cost(b);
+    });
+    return classes;
 }
 
 } // namespace gr::stbc::analysis
