@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel_model.h"
 
-#include "option_checks.h"
-
 #include <volk/volk.h>
 
 #include <stdexcept>
@@ -30,19 +28,9 @@ auto fixed_part(const channel_options& options)
 channel_model::channel_model(unsigned num_tx,
                              unsigned num_rx,
                              const channel_options& options)
-    : channel_model(num_tx,
-                    num_rx,
-                    options,
-                    channel::delay_profile(channel::checked(options, num_tx, num_rx)))
-{
-}
-
-channel_model::channel_model(unsigned num_tx,
-                             unsigned num_rx,
-                             const channel_options& options,
-                             const std::vector<channel::path>& paths)
-    : d_num_tx(num_tx), d_num_rx(num_rx), d_options(options),
-      d_fading(num_tx, num_rx, paths, options), d_line(num_tx, num_rx, paths, options),
+    : d_num_tx(num_tx), d_num_rx(num_rx),
+      d_options(channel::checked(options, num_tx, num_rx)),
+      d_fading(num_tx, num_rx, options), d_line(num_tx, num_rx, options),
       d_front_end(num_rx, options), d_sent(num_tx, channel::interpolator_reach),
       d_resampled(num_tx, d_line.history()),
       d_received(num_rx, channel::front_end::max_count)
@@ -156,40 +144,6 @@ void channel_model::pull(std::complex<float>* const* antennas, std::size_t count
         done += run;
     }
     resample();
-}
-
-std::vector<channel_model::stream>
-channel_model::process(const std::vector<stream>& antennas, bool last)
-{
-    const auto as_long_as_first = [&](const stream& each) {
-        return each.size() == antennas[0].size();
-    };
-    if (finished() || antennas.size() != d_num_tx ||
-        !std::all_of(antennas.begin(), antennas.end(), as_long_as_first))
-        throw std::invalid_argument("a channel that has not finished takes one stream "
-                                    "for each transmit antenna, all of one length");
-
-    std::vector<stream> output(d_num_rx);
-    std::vector<const std::complex<float>*> from(d_num_tx);
-    std::vector<std::complex<float>*> to(d_num_rx);
-    for (std::size_t done = 0;;) {
-        const std::size_t count = std::min(room(), antennas[0].size() - done);
-        for (unsigned tx = 0; tx < d_num_tx; tx++)
-            from[tx] = antennas[tx].data() + done;
-        push(from.data(), count);
-        done += count;
-        if (last && done == antennas[0].size())
-            finish();
-        if (count == 0 && ready() == 0)
-            return output;
-
-        const std::size_t before = output[0].size();
-        for (unsigned rx = 0; rx < d_num_rx; rx++) {
-            output[rx].resize(before + ready());
-            to[rx] = output[rx].data() + before;
-        }
-        pull(to.data(), ready());
-    }
 }
 
 void channel_model::restart()

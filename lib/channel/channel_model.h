@@ -55,10 +55,6 @@ public:
     std::size_t ready() const;
     void pull(std::complex<float>* const* antennas, std::size_t count);
 
-    //! Pushes Nt streams of one length, and pulls all that comes out.
-    //! \param last whether to finish() too
-    std::vector<stream> process(const std::vector<stream>& antennas, bool last = true);
-
     //! Drops what is on its way, and numbers samples from 0 again. Fading and noise go
     //! on.
     void restart();
@@ -86,11 +82,6 @@ public:
     stream frequency_response(std::uint64_t sample, const std::vector<double>& hertz);
 
 private:
-    channel_model(unsigned num_tx,
-                  unsigned num_rx,
-                  const channel_options& options,
-                  const std::vector<channel::path>& paths);
-
     void resample();
     void propagate(std::size_t count);
 

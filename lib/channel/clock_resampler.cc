@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "clock_resampler.h"
 
-#include "interpolator.h"
+#include "delay_line.h"
 
 #include <array>
 #include <cmath>

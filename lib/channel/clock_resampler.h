@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sample_queue.h"
+#include "planar_buffer.h"
 
 #include <optional>
 

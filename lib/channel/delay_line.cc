@@ -7,16 +7,35 @@
 
 namespace gr::stbc::channel {
 
-delay_line::delay_line(unsigned num_tx,
-                       unsigned num_rx,
-                       const std::vector<path>& paths,
-                       const channel_options& options)
+interpolator interpolator_at(double position)
+{
+    // Seconds times a sample rate may miss the whole number that was meant.
+    if (std::abs(position - std::round(position)) < 1e-6)
+        return { std::lround(position), { 1 } };
+
+    constexpr double beta = 6.6;
+    interpolator result{ std::lround(std::floor(position)) - interpolator_reach + 1, {} };
+    double sum = 0;
+    for (std::ptrdiff_t k = 0; k < 2 * interpolator_reach; k++) {
+        const double distance = static_cast<double>(result.first + k) - position;
+        const double edge = distance / interpolator_reach;
+        const double weight = std::sin(M_PI * distance) / distance *
+                              std::cyl_bessel_i(0, beta * std::sqrt(1 - edge * edge));
+        result.weights.push_back(static_cast<float>(weight));
+        sum += weight;
+    }
+    for (float& weight : result.weights)
+        weight = static_cast<float>(weight / sum);
+    return result;
+}
+
+delay_line::delay_line(unsigned num_tx, unsigned num_rx, const channel_options& options)
     : d_num_tx(num_tx), d_num_rx(num_rx)
 {
     const auto delay_of = [](const std::vector<double>& delays, unsigned antenna) {
         return delays.empty() ? 0 : delays[antenna];
     };
-    for (const path& each : paths) {
+    for (const path& each : delay_profile(options)) {
         for (unsigned pair = 0; pair < num_tx * num_rx; pair++) {
             const double delay =
                 options.samp_rate *

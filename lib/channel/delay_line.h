@@ -1,13 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "delay_profile.h"
-#include "interpolator.h"
+#include "options.h"
 
 #include <complex>
 #include <limits>
 
 namespace gr::stbc::channel {
+
+//! Samples that an interpolator reads on each side of its position.
+inline constexpr std::ptrdiff_t interpolator_reach = 12;
+
+//! x(position) = sum over k of weights[k] x[first + k].
+struct interpolator {
+    std::ptrdiff_t first;
+    std::vector<float> weights;
+};
+
+//! A Kaiser-windowed sinc, whose error is under -60 dB within +-0.41 of the sample rate.
+//! A whole position needs one weight.
+interpolator interpolator_at(double position);
 
 /*!
  * \brief Where the paths of every antenna pair fall among the taps of a filter.
@@ -24,10 +36,7 @@ public:
         std::ptrdiff_t position; //!< the input sample it reads, from the output's
     };
 
-    delay_line(unsigned num_tx,
-               unsigned num_rx,
-               const std::vector<path>& paths,
-               const channel_options& options);
+    delay_line(unsigned num_tx, unsigned num_rx, const channel_options& options);
 
     const std::vector<tap>& taps() const { return d_taps; }
     //! The number of the first tap of a receive antenna; for Nr, the number of taps.

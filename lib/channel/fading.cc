@@ -2,8 +2,6 @@
 #include "fading.h"
 
 #include "core/common/antenna_correlation.h"
-#include "option_checks.h"
-#include "random_keys.h"
 
 #include <cmath>
 #include <limits>
@@ -27,14 +25,11 @@ direct_gain(const channel_options& options, unsigned tx, unsigned rx, unsigned n
 
 } // namespace
 
-fading::fading(unsigned num_tx,
-               unsigned num_rx,
-               const std::vector<path>& paths,
-               const channel_options& options)
-    : d_num_tx(num_tx), d_num_rx(num_rx), d_paths(paths), d_block_len(options.block_len),
-      d_responses(options.impulse_responses),
-      d_scattering(options.seed, paths.size(), num_tx, num_rx),
-      d_weights(paths.size() * num_tx * num_rx), d_direct(num_tx * num_rx),
+fading::fading(unsigned num_tx, unsigned num_rx, const channel_options& options)
+    : d_num_tx(num_tx), d_num_rx(num_rx), d_paths(delay_profile(options)),
+      d_block_len(options.block_len), d_responses(options.impulse_responses),
+      d_scattering(options.seed, d_paths.size(), num_tx, num_rx),
+      d_weights(d_paths.size() * num_tx * num_rx), d_direct(num_tx * num_rx),
       d_gains(d_weights.size())
 {
     retune(options, 0);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "delay_profile.h"
+#include "options.h"
 #include "scattering.h"
 
 namespace gr::stbc::channel {
@@ -10,10 +10,7 @@ namespace gr::stbc::channel {
 class fading
 {
 public:
-    fading(unsigned num_tx,
-           unsigned num_rx,
-           const std::vector<path>& paths,
-           const channel_options& options);
+    fading(unsigned num_tx, unsigned num_rx, const channel_options& options);
 
     //! Takes the Doppler shift, K factor, correlations and gains, from sample `now` on.
     void retune(const channel_options& options, std::uint64_t now);

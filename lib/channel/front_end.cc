@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "front_end.h"
 
-#include "random_keys.h"
-
 #include <cmath>
 
 namespace gr::stbc::channel {

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "scattering.h"
 
-#include "option_checks.h"
-#include "random_keys.h"
+#include "options.h"
 
 #include <cmath>
 #include <numeric>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "channel/channel_model.h"
+#include "pass_through.h"
 
 #include <gtest/gtest.h>
 
@@ -73,10 +73,11 @@ TEST(channel_model, gives_the_same_output_for_any_pieces)
             antenna_streams piece;
             for (const auto& antenna : sent)
                 piece.emplace_back(antenna.begin() + done, antenna.begin() + done + size);
-            const auto out = model.process(piece, done + size == sent[0].size());
+            const auto out = pass_through(model, piece, done + size == sent[0].size());
             received.insert(received.end(), out[0].begin(), out[0].end());
         }
-        EXPECT_TRUE(received == channel_model(2, 1, options).process(sent)[0]) << trial;
+        channel_model whole(2, 1, options);
+        EXPECT_TRUE(received == pass_through(whole, sent)[0]) << trial;
     }
 }
 
@@ -92,7 +93,7 @@ TEST(channel_model, does_not_jump_when_its_rates_change)
         channel_model::stream tone;
         for (unsigned n = 0; n < 1000; n++)
             tone.push_back(std::polar<float>(1, 2 * M_PI * n / 1000));
-        const auto out = model.process({ tone }, false);
+        const auto out = pass_through(model, { tone }, false);
         received.insert(received.end(), out[0].begin(), out[0].end());
         options.doppler = random() % 3 * 1000.0;
         options.freq_offset = random() % 3 * 5000.0;

@@ -3,7 +3,7 @@
 
 #include "blocks/common/ports.h"
 #include "blocks/common/tagged_block.h"
-#include "channel/option_checks.h"
+#include "channel/options.h"
 #include "link/pilots/flat_pilots.h"
 #include "pilot_frame.h"
 

@@ -4,12 +4,7 @@
 #include <gnuradio/stbc/analysis.h>
 #include <gnuradio/stbc/qam_points.h>
 
-#include <pybind11/complex.h>
-#include <pybind11/stl.h>
-
 #include <variant>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {

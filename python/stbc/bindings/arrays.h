@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <pybind11/complex.h>
+#include "registry.h"
+
 #include <pybind11/numpy.h>
 
 #include <string>
@@ -11,30 +12,45 @@ namespace gr::stbc::bindings {
 
 //! Takes any array-like; copies it only if its type, layout or alignment differs.
 template <class T>
-using dense_array =
-    pybind11::array_t<T,
-                      pybind11::array::c_style | pybind11::array::forcecast |
-                          int{ pybind11::detail::npy_api::NPY_ARRAY_ALIGNED_ }>;
+using dense_array = py::array_t<T,
+                                py::array::c_style | py::array::forcecast |
+                                    int{ py::detail::npy_api::NPY_ARRAY_ALIGNED_ }>;
 
 using complex_array = dense_array<std::complex<float>>;
 
 //! The shape as Python prints it.
-inline std::string shape_text(const pybind11::array& array)
+inline std::string shape_text(const py::array& array)
 {
-    return pybind11::str(array.attr("shape"));
+    return py::str(array.attr("shape"));
 }
 
-inline bool has_shape(const pybind11::array& array,
-                      const std::vector<pybind11::ssize_t>& shape)
+inline bool has_shape(const py::array& array, const std::vector<py::ssize_t>& shape)
 {
     return std::equal(
         shape.begin(), shape.end(), array.shape(), array.shape() + array.ndim());
 }
 
 //! The length of the first axis, or 0 for a scalar.
-inline pybind11::ssize_t leading_size(const pybind11::array& array)
+inline py::ssize_t leading_size(const py::array& array)
 {
     return array.ndim() > 0 ? array.shape(0) : 0;
+}
+
+//! The values of channel matrices that come flat, as (Nt, Nr) or as (P, Nt, Nr).
+inline std::vector<std::complex<float>> flat_matrices(const py::object& matrices,
+                                                      const char* name,
+                                                      unsigned num_tx,
+                                                      unsigned num_rx)
+{
+    if (matrices.is_none())
+        return {};
+    const complex_array array(matrices);
+    if (array.ndim() > 1 && !has_shape(array, { num_tx, num_rx }) &&
+        !has_shape(array, { leading_size(array), num_tx, num_rx }))
+        throw py::value_error(std::string(name) + " has shape " + shape_text(array) +
+                              "; a matrix must be (" + std::to_string(num_tx) + ", " +
+                              std::to_string(num_rx) + ")");
+    return { array.data(), array.data() + array.size() };
 }
 
 } // namespace gr::stbc::bindings

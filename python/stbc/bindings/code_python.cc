@@ -1,13 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
-#include "registry.h"
 
 #include <gnuradio/stbc/code.h>
 #include <gnuradio/stbc/qam_points.h>
-
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {

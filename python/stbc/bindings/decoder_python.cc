@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "matrices.h"
-#include "registry.h"
+#include "arrays.h"
 
 #include <gnuradio/stbc/decoder.h>
-
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {
@@ -63,8 +58,7 @@ void bind_decoder(py::module& m, const char* name, const std::string& summary)
 {
     const detector_options usual;
     const py::call_guard<py::gil_scoped_release> unlocked;
-    py::class_<Block, gr::block, gr::basic_block, typename Block::sptr> block(
-        m, name, (summary + decoder_doc).c_str());
+    block_class<Block> block(m, name, (summary + decoder_doc).c_str());
     block
         .def(py::init(&make_decoder<Block>),
              py::arg("code").none(false),

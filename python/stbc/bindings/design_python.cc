@@ -3,10 +3,6 @@
 
 #include <gnuradio/stbc/design.h>
 
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
-
 namespace gr::stbc::bindings {
 namespace {
 

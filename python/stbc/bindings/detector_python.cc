@@ -1,14 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "received_arrays.h"
-#include "registry.h"
 
 #include <gnuradio/stbc/detector.h>
 
-#include <pybind11/stl.h>
-
 #include <chrono>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {
@@ -47,14 +42,12 @@ py::array_t<std::uint32_t> nodes_of_arrays(const detector::sptr& self,
     return from_hard_search<std::uint32_t>(self, y, h, 1, transposed);
 }
 
-py::array_t<float> llrs_of_arrays(
-    const detector::sptr& self,
-    const complex_array& y,
-    const complex_array& h,
-    float noise_var,
-    const std::optional<py::array_t<float, py::array::c_style | py::array::forcecast>>&
-        priors,
-    std::optional<bool> transposed)
+py::array_t<float> llrs_of_arrays(const detector::sptr& self,
+                                  const complex_array& y,
+                                  const complex_array& h,
+                                  float noise_var,
+                                  const std::optional<dense_array<float>>& priors,
+                                  std::optional<bool> transposed)
 {
     const received_arrays in(self, y, h, transposed);
     const py::ssize_t width = self->get_code()->num_symbols() * self->bits_per_symbol();

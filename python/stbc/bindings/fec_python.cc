@@ -1,17 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
-#include "registry.h"
 
 #include <gnuradio/stbc/fec_decoder.h>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {
 
-py::tuple
-decode_message(fec_decoder& self,
-               const py::array_t<float, py::array::c_style | py::array::forcecast>& llrs)
+py::tuple decode_message(fec_decoder& self, const dense_array<float>& llrs)
 {
     if (!has_shape(llrs, { self.coded_bits() }))
         throw py::value_error("llrs has shape " + shape_text(llrs) + "; it must be (" +

@@ -7,26 +7,8 @@
 #include <gnuradio/stbc/pilot_inserter_cc.h>
 #include <gnuradio/stbc/qam.h>
 
-#include <pybind11/complex.h>
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
-
 namespace gr::stbc::bindings {
 namespace {
-
-template <class Block>
-py::class_<Block, gr::block, gr::basic_block, typename Block::sptr>
-bind_tagged_block(py::module& m, const char* name, const char* doc)
-{
-    py::class_<Block, gr::block, gr::basic_block, typename Block::sptr> block(
-        m, name, doc);
-    block.def(
-        "bad_tags",
-        &Block::bad_tags,
-        "Length tags that were unusable, or that cut the packet before them short.");
-    return block;
-}
 
 void bind_flat_blocks(py::module& m)
 {
@@ -85,7 +67,7 @@ stream, and each tagged packet, must start with pilots.)")
              &channel_estimator_cc::noise_var,
              "The latest estimate, per complex sample; 1 before the first.");
 
-    py::class_<error_counter, gr::block, gr::basic_block, error_counter::sptr>(
+    block_class<error_counter>(
         m,
         "error_counter",
         R"(Counts the bits and the symbols in which two byte streams of indices differ.

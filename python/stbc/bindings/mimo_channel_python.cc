@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "matrices.h"
-#include "registry.h"
+#include "arrays.h"
 
 #include <gnuradio/stbc/mimo_channel.h>
-
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {
@@ -121,8 +116,7 @@ complex_array response_array(mimo_channel& self,
 void bind_mimo_channel(py::module& m)
 {
     const channel_options usual;
-    py::class_<mimo_channel, gr::block, gr::basic_block, mimo_channel::sptr> block(
-        m, "mimo_channel", mimo_channel_doc);
+    auto block = bind_tagged_block<mimo_channel>(m, "mimo_channel", mimo_channel_doc);
     block
         .def(py::init(&make_mimo_channel),
              py::arg("num_tx") = 4,
@@ -160,10 +154,7 @@ void bind_mimo_channel(py::module& m)
              R"(The true channel at an output sample, of shape (frequencies, Nt, Nr).
 
 Frequencies are in Hz from the centre. It holds fading, delays, gains and the carrier's
-phase, but not the slip of the sample clock, nor the phase noise of later samples.)")
-        .def("bad_tags",
-             &mimo_channel::bad_tags,
-             "Length tags that were unusable, or that cut the packet before them short.");
+phase, but not the slip of the sample clock, nor the phase noise of later samples.)");
 
     const auto changeable = [&](const std::string& name, auto option, auto setter) {
         const py::call_guard<py::gil_scoped_release> unlocked;

@@ -9,15 +9,8 @@
 #include <gnuradio/stbc/ofdm_sync_cc.h>
 #include <gnuradio/stbc/ofdm_tx.h>
 
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
-
 namespace gr::stbc::bindings {
 namespace {
-
-template <class Block>
-using link_block = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 template <class Stats>
 struct link_counter {
@@ -100,7 +93,7 @@ void bind_link_limits(py::module& m)
 
 void bind_ofdm_tx(py::module& m)
 {
-    link_block<ofdm_tx>(m, "ofdm_tx", R"(MIMO-OFDM transmitter: packets in, bursts out.
+    block_class<ofdm_tx>(m, "ofdm_tx", R"(MIMO-OFDM transmitter: packets in, bursts out.
 
 Packets of 1 to 8000 bytes come as PDUs on the port "pdus", or on the optional byte input
 with a length tag on each. Every output carries one antenna, with a total power of 1
@@ -152,7 +145,8 @@ void bind_ofdm_rx(py::module& m)
                       &ofdm_rx_survey::interference_offset,
                       "Its distance from the centre, in Hz.");
 
-    link_block<ofdm_rx>(m, "ofdm_rx", R"(MIMO-OFDM receiver: antenna streams in, PDUs out.
+    block_class<ofdm_rx>(
+        m, "ofdm_rx", R"(MIMO-OFDM receiver: antenna streams in, PDUs out.
 
 It follows the code, QAM order and FEC rate of each frame, at any input level. Packets that
 pass their CRC-32 leave on "pdus", with what was measured as their metadata. While
@@ -185,7 +179,7 @@ side, or 0 for one on each core.)")
 
 void bind_ofdm_tx_stages(py::module& m)
 {
-    link_block<ofdm_packet_encoder>(
+    block_class<ofdm_packet_encoder>(
         m, "ofdm_packet_encoder", R"(First stage of ofdm_tx: packets in, QAM symbols out.
 
 It adds CRC-32, FEC, scrambling and interleaving. encoder_cc comes next.)")
@@ -200,7 +194,7 @@ It adds CRC-32, FEC, scrambling and interleaving. encoder_cc comes next.)")
         .def("fec", &ofdm_packet_encoder::fec)
         .def("stats", &ofdm_packet_encoder::stats, "The counters as they are now.");
 
-    link_block<ofdm_modulator_cc>(
+    block_class<ofdm_modulator_cc>(
         m,
         "ofdm_modulator_cc",
         R"(Last stage of ofdm_tx: encoder_cc's streams in, bursts out.
@@ -217,7 +211,7 @@ It adds preamble, training, header, pilots and prefixes.)")
 
 void bind_ofdm_rx_stages(py::module& m)
 {
-    link_block<ofdm_sync_cc>(
+    block_class<ofdm_sync_cc>(
         m,
         "ofdm_sync_cc",
         R"(First stage of ofdm_rx: antenna streams in, whole frames out.
@@ -234,7 +228,7 @@ Frames leave as tagged packets, at unit level and without carrier and DC offsets
         .def("set_samp_rate", &ofdm_sync_cc::set_samp_rate, py::arg("samp_rate"))
         .def("stats", &ofdm_sync_cc::stats, "The counters as they are now.");
 
-    link_block<ofdm_demodulator_cc>(
+    block_class<ofdm_demodulator_cc>(
         m, "ofdm_demodulator_cc", R"(Second stage of ofdm_rx: frames in, codewords out.
 
 They are tagged with channel and noise, for a decoder_cf of the same code and QAM order.)")
@@ -247,7 +241,7 @@ They are tagged with channel and noise, for a decoder_cf of the same code and QA
              py::arg("length_tag") = tags::packet_len)
         .def("stats", &ofdm_demodulator_cc::stats, "The counters as they are now.");
 
-    link_block<ofdm_packet_decoder>(
+    block_class<ofdm_packet_decoder>(
         m,
         "ofdm_packet_decoder",
         R"(Last stage of ofdm_rx: decoder_cf's LLRs in, PDUs out.

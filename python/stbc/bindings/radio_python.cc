@@ -6,22 +6,16 @@
 #include <gnuradio/stbc/tx_monitor.h>
 
 #include <pybind11/functional.h>
-#include <pybind11/stl.h>
 
 namespace gr::stbc::bindings {
 namespace {
 
-template <class Block, class Base = gr::block>
-using radio_block =
-    pybind11::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>>;
-
-void bind_radio(pybind11::module& parent)
+void bind_radio(py::module& parent)
 {
-    namespace py = pybind11;
     using namespace py::literals;
     auto m = parent.def_submodule("_radio", "The insides of usrp_tx and usrp_rx.");
 
-    radio_block<burst_timer>(m, "burst_timer")
+    block_class<burst_timer>(m, "burst_timer")
         .def(py::init(&burst_timer::make),
              "num_channels"_a,
              "samp_rate"_a,
@@ -39,7 +33,7 @@ void bind_radio(pybind11::module& parent)
                             "retimed"_a = self.retimed());
         });
 
-    radio_block<tx_monitor>(m, "tx_monitor")
+    block_class<tx_monitor>(m, "tx_monitor")
         .def(py::init(&tx_monitor::make))
         .def("counts", [](tx_monitor& self) {
             const tx_reports reports = self.reports();
@@ -49,7 +43,7 @@ void bind_radio(pybind11::module& parent)
                             "sequence_errors"_a = reports.sequence_errors);
         });
 
-    radio_block<rx_monitor, gr::sync_block>(m, "rx_monitor")
+    block_class<rx_monitor, gr::sync_block>(m, "rx_monitor")
         .def(py::init(&rx_monitor::make))
         .def("counts", [](const rx_monitor& self) {
             const rx_levels levels = self.levels();

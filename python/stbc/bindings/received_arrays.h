@@ -8,8 +8,6 @@
 
 namespace gr::stbc::bindings {
 
-namespace py = pybind11;
-
 //! The deleter of a detector that Python made, which is where its check is kept.
 struct checked_detector {
     detector::sptr owned;

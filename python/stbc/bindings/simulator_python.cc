@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "matrices.h"
-#include "registry.h"
+#include "arrays.h"
 
 #include <gnuradio/stbc/simulator.h>
-
-#include <pybind11/stl.h>
-
-namespace py = pybind11;
 
 namespace gr::stbc::bindings {
 namespace {

@@ -4,7 +4,7 @@
 // same frames are received with the stage and without, and the counts are printed.
 #include "link/frames.h"
 
-#include "channel/channel_model.h"
+#include "channel/pass_through.h"
 
 #include <gtest/gtest.h>
 
@@ -57,7 +57,8 @@ streams through_five_paths(const stage_case& trial)
         streams sent(4, std::vector<sample>(sender.burst().length() + 200));
         for (unsigned tx = 0; tx < 4; tx++)
             std::copy_n(sender.burst()[tx], sender.burst().length(), sent[tx].data());
-        const streams faded = channel_model(4, 2, options).process(sent);
+        channel_model model(4, 2, options);
+        const streams faded = pass_through(model, sent);
         for (unsigned rx = 0; rx < 2; rx++)
             for (std::size_t n = 0; n < faded[rx].size(); n++)
                 heard[rx].push_back(trial.hit ? trial.hit(faded[rx][n], rx, n, random)
