@@ -23,7 +23,7 @@ struct best_leaf {
 
     HWY_INLINE vec radius() const { return cost; }
     HWY_INLINE vec bound(unsigned /*row*/) const { return cost; }
-    HWY_INLINE void reach(const node_vector& leaves)
+    HWY_INLINE void take_leaves(const node_vector& leaves)
     {
         cost = hn::MinOfLanes(floats, leaves.cost);
         const mask best = leaves.cost == cost;

@@ -181,7 +181,7 @@ public:
     explicit soft_point_search(const search_input& in)
         : point_search(in), d_bits(in.compiled.symbols.bits),
           d_by_point(in.part.inner / 2 << d_bits), d_by_bit(in.part.size * d_bits),
-          d_reach(in.part.size + 1), d_group_costs(in.part.groups.size()),
+          d_bounds(in.part.size + 1), d_group_costs(in.part.groups.size()),
           d_folded(1U << d_bits)
     {
     }
@@ -194,7 +194,7 @@ public:
         std::fill_n(d_by_point.get(), d_part.inner / 2 << d_bits, all(infinity));
         if (d_part.depth > 0) {
             std::fill_n(d_by_bit.get(), d_part.size * d_bits, all(infinity));
-            std::fill_n(d_reach.get(), d_part.size + 1, all(infinity));
+            std::fill_n(d_bounds.get(), d_part.size + 1, all(infinity));
             d_margin = margin;
             d_cap = all(infinity);
             budget.begin_tree(d_part);
@@ -216,14 +216,14 @@ public:
 private:
     HWY_INLINE vec bound(vec above, unsigned row) const
     {
-        return hn::Min(d_cap, hn::Max(above, d_reach.get()[row]));
+        return hn::Min(d_cap, hn::Max(above, d_bounds.get()[row]));
     }
 
     HWY_NOINLINE vec
     descend(unsigned row, const vec* centres, vec cost, vec above, node_budget& budget)
     {
         vec* const least = d_by_bit.get() + row * d_bits;
-        vec* const reach = d_reach.get();
+        vec* const bounds = d_bounds.get();
         vec* below = centres_below(row);
         vec found = all(infinity);
         point_children child = children_of(row, centres, cost);
@@ -247,8 +247,8 @@ private:
                                    ? visit_leaf(below, cost, with_own)
                                    : descend(row - 2, below, cost, with_own, budget);
             const vec greatest = lower_minima(least, d_bits, child.number(), metric);
-            reach[row + 2] =
-                hn::IfThenElse(alive, hn::Max(reach[row], greatest), reach[row + 2]);
+            bounds[row + 2] =
+                hn::IfThenElse(alive, hn::Max(bounds[row], greatest), bounds[row + 2]);
             found = hn::Min(found, metric);
             above = hn::Min(above, metric);
         }
@@ -273,7 +273,7 @@ private:
                 hn::IfThenElse(useful, cost - *group_cost++, all(infinity));
             d_groups.add_minima(rows, centres, others, d_by_point.get(), 1U << d_bits);
         }
-        d_reach.get()[d_part.inner] = points_to_bits();
+        d_bounds.get()[d_part.inner] = points_to_bits();
         cost = hn::IfThenElse(useful, cost, all(infinity));
         d_cap = hn::Min(d_cap, clipping_metric(cost, d_margin));
         return cost;
@@ -309,7 +309,7 @@ private:
     const unsigned d_bits;
     vectors d_by_point; //!< least metrics, for the symbols of groups
     vectors d_by_bit;
-    vectors d_reach; //!< the greatest of d_by_bit over the rows under each row
+    vectors d_bounds; //!< the greatest of d_by_bit over the rows under each row
     vectors d_group_costs;
     vectors d_folded;
 };

@@ -23,7 +23,7 @@ public:
         : d_groups(in.part), d_levels(in.compiled, in.part), d_part(in.part),
           d_factors(in.factors), d_centres(in.centres),
           d_memory(2 * d_part.size + 1 + stack_size(d_part.size)), d_path(d_memory.get()),
-          d_reach(d_path + d_part.size), d_minima(in, in.factors, d_path),
+          d_bounds(d_path + d_part.size), d_minima(in, in.factors, d_path),
           d_allowance(allowance<Slicer>(in, descents_in_step))
     {
         if constexpr (can_spread<Slicer>)
@@ -37,7 +37,7 @@ public:
              vec* differences) override
     {
         d_minima.clear();
-        std::fill(d_reach + d_part.inner, d_reach + d_part.size + 1, all(infinity));
+        std::fill(d_bounds + d_part.inner, d_bounds + d_part.size + 1, all(infinity));
         d_margin = margin;
         d_cap = all(infinity);
 
@@ -63,7 +63,7 @@ private:
     {
         budget.begin_tree(d_part);
         d_budget = budget.allowing(d_allowance);
-        descend(d_part.size - 1, d_centres, d_reach + d_part.size + 1, start, all(0));
+        descend(d_part.size - 1, d_centres, d_bounds + d_part.size + 1, start, all(0));
         const mask unfinished = budget.settle(d_budget);
         if constexpr (can_spread<Slicer>)
             for_each_lane(unfinished, [&](unsigned lane) STBC_INLINE_LAMBDA {
@@ -132,8 +132,8 @@ private:
                 } else {
                     metric = descend(row - 1, below, below + row, cost, with_own);
                 }
-                d_reach[row + 1] =
-                    hn::Max(d_reach[row], lower_minima(least, bits, own, metric));
+                d_bounds[row + 1] =
+                    hn::Max(d_bounds[row], lower_minima(least, bits, own, metric));
                 found = hn::Min(found, metric);
                 above = hn::Min(above, metric);
             }
@@ -152,7 +152,7 @@ private:
 
     HWY_INLINE vec bound(vec above, unsigned row) const
     {
-        return hn::Min(d_cap, hn::Max(above, d_reach[row]));
+        return hn::Min(d_cap, hn::Max(above, d_bounds[row]));
     }
 
     HWY_NOINLINE vec visit_leaf(const vec* centres, vec cost, vec above)
@@ -165,7 +165,7 @@ private:
 
         cost = hn::IfThenElse(useful, cost, all(infinity));
         d_cap = hn::Min(d_cap, clipping_metric(cost, d_margin));
-        d_reach[d_groups.rows()] = d_minima.add_leaf(centres, cost);
+        d_bounds[d_groups.rows()] = d_minima.add_leaf(centres, cost);
         return cost;
     }
 
@@ -179,7 +179,7 @@ private:
     const vec* const d_centres;
     vectors d_memory; //!< the next two, then the centres at each level
     vec* const d_path;
-    vec* const d_reach; //!< the greatest of the minima over the rows under each row
+    vec* const d_bounds; //!< the greatest of the minima over the rows under each row
     const soft_minima<Groups, Slicer, Minima> d_minima;
     std::unique_ptr<spread_type> d_spread;
     const unsigned d_allowance;

@@ -24,7 +24,7 @@ public:
 
     HWY_NOINLINE explicit soft_spread(const search_input& in)
         : d_walk(in), d_minima(in, d_walk.factors(), d_walk.levels()),
-          d_inner(in.part.inner), d_size(in.part.size), d_reach(d_size + 1)
+          d_inner(in.part.inner), d_size(in.part.size), d_bounds(d_size + 1)
     {
     }
 
@@ -53,7 +53,7 @@ public:
 
     HWY_INLINE vec bound(unsigned row) const
     {
-        vec above = d_reach.get()[row];
+        vec above = d_bounds.get()[row];
         if (!any(above < d_cap))
             return d_cap;
         for (; row < d_size; row++)
@@ -62,7 +62,7 @@ public:
         return hn::Min(d_cap, above);
     }
 
-    HWY_INLINE void reach(const node_vector& leaves)
+    HWY_INLINE void take_leaves(const node_vector& leaves)
     {
         const vec best = hn::MinOfLanes(floats, leaves.cost);
         d_cap = hn::Min(d_cap, clipping_metric(best, d_margin));
@@ -94,16 +94,16 @@ private:
                 greatest = hn::MinOfLanes(floats, *least);
 
         const bool matters = any(greatest < d_cap);
-        vec* reach = d_reach.get();
+        vec* bounds = d_bounds.get();
         for (unsigned row = d_inner; row < d_size; row++) {
-            reach[row] = greatest;
+            bounds[row] = greatest;
             for (const vec* end = d_minima.least(row + 1); matters && least < end;
                  least++) {
                 *least = hn::MinOfLanes(floats, *least);
                 greatest = hn::Max(greatest, *least);
             }
         }
-        reach[d_size] = greatest;
+        bounds[d_size] = greatest;
     }
 
     vec d_margin;
@@ -112,7 +112,7 @@ private:
     const soft_minima<Groups, Slicer, Minima> d_minima;
     const unsigned d_inner;
     const unsigned d_size;
-    vectors d_reach; //!< the greatest of the minima over the rows under each row
+    vectors d_bounds; //!< the greatest of the minima over the rows under each row
     bool d_recorded = false;
 };
 

@@ -93,7 +93,7 @@ using spread_groups =
  * - bound(row): the cost that nodes must stay below, whose levels() from `row` up are
  * set;
  * - radius(): one that holds for every node;
- * - reach(leaves): takes leaves of which some have a whole metric below the bound;
+ * - take_leaves(leaves): takes leaves of which some have a whole metric below the bound;
  * - record(leaves), if `records`: takes those again, packed, with levels() and centres().
  */
 template <class Groups, class Slicer>
@@ -265,7 +265,7 @@ private:
         if (!any(alive))
             return;
         if (group + 1 == d_groups.count()) {
-            goal.reach(leaves);
+            goal.take_leaves(leaves);
             if (!Goal::records)
                 return;
         }

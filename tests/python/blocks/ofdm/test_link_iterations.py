@@ -55,7 +55,8 @@ def test_a_frame_without_fec_gets_exact_ml_hard_and_then_soft():
 
 def test_an_uncoded_frame_with_no_chance_is_searched_only_once():
     sent = link.transmit(link.random_packets([300]), "fgd_rate2", 16, "none")
-    assert passes_of(link.receive(link.still_channel(sent, snr_db=8), max_nodes=20)) == [1]
+    reception = link.receive(link.still_channel(sent, snr_db=8), max_nodes=20)
+    assert passes_of(reception) == [1]
 
 
 @pytest.mark.parametrize("correlation, snr_db", [(0, 9), (0.95, 25), (1, 30)])
