@@ -92,7 +92,7 @@ struct detector_options {
     bool paper_search = false;
     //! If set, a long search asks it now and then, from any of the threads. Once it has
     //! said true, the call soon returns, and its results are of no use.
-    std::function<bool()> cancelled;
+    std::function<bool()> cancelled{};
 };
 
 //! Totals since a detector was made or reset.

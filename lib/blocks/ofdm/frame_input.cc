@@ -18,6 +18,11 @@ frame_input::frame_input(gr::block& block,
       d_finder(layout, num_rx, codes, [this](const auto&... what) { lose(what...); }),
       d_fft_len(layout.fft_len), d_antennas(num_rx)
 {
+    for (const auto& [own, built_in] : code_table(layout.ports, codes).hidden)
+        counters.log.warn("the code '{}' has the same id as '{}', whose frames will be "
+                          "lost; negate one of its weights at both ends",
+                          own,
+                          built_in);
 }
 
 void frame_input::lose(const sighted_frame& frame,

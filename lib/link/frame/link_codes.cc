@@ -88,23 +88,19 @@ code_table::code_table(unsigned max_tx, const std::vector<code::sptr>& user_code
             throw std::invalid_argument("the code '" + code->name() + "' has " +
                                         std::to_string(code->num_tx()) +
                                         " antennas; give the receiver that num_tx");
-        add(code);
+        const auto& kept = d_codes.emplace(code_id(*code), code).first->second;
+        if (!same_weights(*kept, *code))
+            throw std::invalid_argument(
+                "the codes '" + kept->name() + "' and '" + code->name() +
+                "' have the same id; negate one weight of either to tell them apart");
     }
     // Each code at its usual size comes first, so that siso is not taken for vblast.
     for (unsigned num_tx = 0; num_tx <= max_tx; num_tx++)
         for (const auto& code : built_in_codes(num_tx))
-            if (code->num_tx() <= max_tx)
-                add(code);
-}
-
-void code_table::add(const code::sptr& code)
-{
-    const auto& kept = d_codes.emplace(code_id(*code), code).first->second;
-    if (!same_weights(*kept, *code))
-        throw std::invalid_argument("the codes '" + kept->name() + "' and '" +
-                                    code->name() +
-                                    "' have the same id; negate one weight of '" +
-                                    kept->name() + "' to tell them apart");
+            if (code->num_tx() <= max_tx &&
+                !same_weights(*d_codes.emplace(code_id(*code), code).first->second,
+                              *code))
+                hidden.emplace(find(code_id(*code))->name(), code->name());
 }
 
 code::sptr code_table::find(unsigned id) const

@@ -25,16 +25,17 @@ public:
      * \brief The user's codes, and every built-in one for up to \p max_tx antennas.
      *
      * \throws std::invalid_argument for a code that the link cannot carry, one with more
-     *         antennas than that, or one with the id of another, built-in or not
+     *         antennas than that, or two different ones with the same id
      */
     code_table(unsigned max_tx, const std::vector<code::sptr>& user_codes);
 
     //! Null for an unknown id.
     code::sptr find(unsigned id) const;
 
-private:
-    void add(const code::sptr& code);
+    //! By name, each of the user's codes that has the id of a built-in one, and that one.
+    std::map<std::string, std::string> hidden;
 
+private:
     std::map<unsigned, code::sptr> d_codes;
 };
 

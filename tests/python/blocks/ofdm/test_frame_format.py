@@ -84,7 +84,7 @@ def test_built_in_codes_that_differ_have_different_ids():
     assert len(by_id) >= len(stbc.code_names())
 
 
-def test_a_code_with_the_id_of_a_built_in_one_is_refused_unless_it_is_a_copy():
+def test_a_code_with_the_id_of_a_built_in_one_warns_unless_it_is_a_copy(capfd):
     usual = [code for code in built_in_codes() if code.num_tx() <= 4]
     taken = {frame_model.code_id(code.weights()) for code in usual}
     rng = np.random.default_rng(0)
@@ -93,9 +93,13 @@ def test_a_code_with_the_id_of_a_built_in_one_is_refused_unless_it_is_a_copy():
         if frame_model.code_id(own.weights()) in taken:
             break
     for receiver in (stbc.ofdm_rx, stbc.ofdm_sync_cc):
-        with pytest.raises(ValueError, match="have the same id"):
-            receiver(2, codes=[own])
+        receiver(2, codes=[own])
+        assert "has the same id as" in "".join(capfd.readouterr())
+    sent = link.still_channel(link.transmit([b"mine"], own))
+    assert link.data_of(link.receive(sent, codes=[own])) == [b"mine"]
+    capfd.readouterr()
     stbc.ofdm_rx(2, 16, codes=[stbc.code_from_weights(np.round(usual[0].weights(), 5))])
+    assert "same id" not in "".join(capfd.readouterr())
 
 
 def test_the_documented_ids_are_those_of_the_built_in_codes():
