@@ -119,8 +119,8 @@ public:
         return hn::IfThenZeroElse(d_distance > all_int(listed_distance), all_int(1));
     }
 
-    //! See chain_sums::pull.
-    void add_pull(float* HWY_RESTRICT sums)
+    //! See chain_sums::slopes.
+    void add_slopes(float* HWY_RESTRICT sums)
     {
         factorise(d_matrix, d_factors);
         for (unsigned slot = 0; slot < num_slots(); slot++)
@@ -267,8 +267,8 @@ void walk_sized(const chain_target& target,
             const chain_move& move = moves[i];
             chains.move(move.first, move.second, hn::LoadU(ints, move.random + lane));
             visits = visits + chains.is_listed();
-            if (!sums.pull.empty() && (i + 1) % moves_per_sample == 0)
-                chains.add_pull(sums.pull.data() + lane);
+            if (!sums.slopes.empty() && (i + 1) % moves_per_sample == 0)
+                chains.add_slopes(sums.slopes.data() + lane);
         }
         hn::StoreU(visits, ints, sums.listed_visits + lane);
     }

@@ -41,7 +41,7 @@ struct chain_move {
 //! Sums over the samples of the chains. Every array has the chain as its last index.
 struct chain_sums {
     //! Of d_k D (I + D^H D)^-1, in the order of weight_stack. Left alone if it is empty.
-    std::vector<float> pull;
+    std::vector<float> slopes;
     //! The moves that ended within listed_distance.
     std::int32_t listed_visits[chains_in_block] = {};
 };

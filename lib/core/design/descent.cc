@@ -41,14 +41,14 @@ void descent::scatter()
 
     // A weight that the plan confines mostly stays near the direction that its author
     // chose: from a random one, many descents of fgd_rate2 end 0.2 dB or more worse.
-    const double reach = 2 * std::pow(random_fraction(d_random(), 0), 3);
+    const double step_size = 2 * std::pow(random_fraction(d_random(), 0), 3);
     const double norm = d_variables.norm();
     for (Eigen::Index k = 0; k < jump.cols(); k++) {
         auto weight = d_variables.col(k);
         if (d_allowed->dimension(k) == jump.rows())
             weight = jump.col(k);
         else
-            weight = weight.normalized() + reach * jump.col(k).normalized();
+            weight = weight.normalized() + step_size * jump.col(k).normalized();
         // Sizes differ too, or a weight that can change nothing else would not move.
         weight *= (0.75 + 0.5 * random_fraction(d_random(), 0)) / weight.norm();
     }

@@ -53,7 +53,7 @@ weight_stack union_bound::gradient(const weight_stack& weights, random_bits& ran
 {
     aim_at(weights);
     chain_sums sums;
-    sums.pull.resize(weights.size() * chains_in_block);
+    sums.slopes.resize(weights.size() * chains_in_block);
     walk_all(sums, random);
 
     // The gradient of log det(I + D^H D) with respect to D is 2 D (I + D^H D)^-1.
@@ -61,7 +61,7 @@ weight_stack union_bound::gradient(const weight_stack& weights, random_bits& ran
     using of_chains = Eigen::Array<float, chains_in_block, 1>;
     weight_stack mean(weights.rows(), weights.cols());
     for (Eigen::Index i = 0; i < mean.size(); i++)
-        mean(i) = scale * of_chains::Map(&sums.pull[i * chains_in_block]).sum();
+        mean(i) = scale * of_chains::Map(&sums.slopes[i * chains_in_block]).sum();
     return mean;
 }
 
