@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-stbc VERSION 0.2.0 LANGUAGES CXX C)
+project(gr-stbc VERSION 0.3.0 LANGUAGES CXX C)
 
 option(STBC_CORE_ONLY "Build lib/core alone, which needs no GNU Radio" OFF)
 option(STBC_TESTS "Build the tests" OFF)
