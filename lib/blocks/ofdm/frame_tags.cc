@@ -25,6 +25,7 @@ struct frame_fields {
     pmt::pmt_t clock_offset_ppm = pmt::intern("clock_offset_ppm");
     pmt::pmt_t snr_db = pmt::intern("snr_db");
     pmt::pmt_t channel_power = pmt::intern("channel_power");
+    pmt::pmt_t tx_delays = pmt::intern("tx_delays");
     pmt::pmt_t passes = pmt::intern("passes");
     pmt::pmt_t doppler = pmt::intern("doppler");
     pmt::pmt_t doppler_carriers = pmt::intern("doppler_carriers");
@@ -119,6 +120,11 @@ pmt::pmt_t describe_sighting(const sighted_frame& frame,
         dict = pmt::acons(f.rx_time, rx_time, dict);
     if (frame.snr_db)
         dict = pmt::acons(f.snr_db, pmt::from_double(*frame.snr_db), dict);
+    if (std::vector<float> delays = frame.tx_delays; !delays.empty()) {
+        for (float& delay : delays)
+            delay /= samp_rate;
+        dict = pmt::acons(f.tx_delays, pmt::init_f32vector(delays.size(), delays), dict);
+    }
     return with_new_entries(
         dict,
         { { f.sample_offset, pmt::from_uint64(frame.sample_offset()) },

@@ -45,6 +45,10 @@ public:
     span<const float> antenna_gains() const { return d_gains; }
     //! The last training that was read, smoothed, as [band][port][rx].
     const channel_rows& reference() const { return d_reference; }
+    //! The same with its noise.
+    const channel_rows& raw() const { return d_raw; }
+    //! The radians a carrier that were taken out of both, for the paths' common delay.
+    double common_slope() const { return d_tracker.common_slope(); }
     const channel_smoother& smoother() const { return d_smoother; }
     noise_model& noise() { return d_noise; }
 

@@ -74,6 +74,7 @@ public:
     //! Of the symbols that were added, counted from 0.
     double phase(std::size_t step) const { return d_phase.value(step); }
     double slope(std::size_t step) const { return d_common_slope + d_slope.value(step); }
+    double common_slope() const { return d_common_slope; }
 
     //! What is left of the carrier offset, in carriers.
     double carrier_offset() const;

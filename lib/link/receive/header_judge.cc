@@ -58,12 +58,18 @@ std::optional<header_verdict> header_judge::judge(const sample_history& history,
     if (status == header_status::bad_check && !certain)
         return std::nullopt;
     frame.snr_db = d_reader.snr_db();
-    if (status == header_status::bad_check)
-        return { { frame, frame_loss::header_failure, "its header failed its check" } };
-    const std::string reason = objection(status, frame.header);
+    const bool failed = status == header_status::bad_check;
+    const std::string reason =
+        failed ? "its header failed its check" : objection(status, frame.header);
     if (reason.empty())
         frame.payload_code = d_codes.find(frame.header.code_id);
-    return { { frame, frame_loss::unsupported, reason } };
+    frame.tx_delays =
+        d_delays.measure(d_head,
+                         d_reader.aligner(),
+                         reason.empty() ? frame.header.num_tx : d_layout.ports);
+    return {
+        { frame, failed ? frame_loss::header_failure : frame_loss::unsupported, reason }
+    };
 }
 
 } // namespace gr::stbc::ofdm

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "header_reader.h"
+#include "link/estimation/tx_delays.h"
 #include "link/frame/link_codes.h"
 #include "link/sync/synchroniser.h"
 
@@ -13,6 +14,9 @@ struct sighted_frame {
     frame_header header{};
     code::sptr payload_code{}; //!< null without a header that this receiver can follow
     std::optional<double> snr_db{}; //!< by the first training, if that was read
+    //! By the same training, in samples. Without a payload_code there is one for each
+    //! port.
+    std::vector<float> tx_delays{};
 
     //! The input sample at which the frame starts, by the centre of its paths.
     std::uint64_t sample_offset() const
@@ -48,7 +52,7 @@ public:
                  unsigned num_rx,
                  const std::vector<code::sptr>& user_codes)
         : d_layout(layout), d_reader(layout, num_rx), d_codes(layout.ports, user_codes),
-          d_head(num_rx)
+          d_head(num_rx), d_delays(layout, num_rx)
     {
     }
 
@@ -63,6 +67,7 @@ private:
     header_reader d_reader;
     code_table d_codes;
     antenna_streams d_head;
+    tx_delay_meter d_delays;
 };
 
 } // namespace gr::stbc::ofdm

@@ -17,6 +17,7 @@ public:
     //! Of the last frame read: the bits that a cell could carry from one port.
     float capacity();
     double snr_db() const { return d_aligner.measure(d_layout.ports).snr_db; }
+    const frame_aligner& aligner() const { return d_aligner; }
 
 private:
     const frame_layout& d_layout;

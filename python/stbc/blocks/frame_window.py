@@ -23,6 +23,7 @@ MEASUREMENTS: Dict[str, Callable[[object], Any]] = {
     "snr_db": pmt.to_double,
     "freq_offset": pmt.to_double,
     "channel_power": pmt.f32vector_elements,
+    "tx_delays": pmt.f32vector_elements,
     "passes": pmt.to_uint64,
     "doppler": pmt.to_double,
 }
