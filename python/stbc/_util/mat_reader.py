@@ -6,16 +6,53 @@ Its arguments are the variable's usual name, and the most bytes that it may take
 
 import io
 import math
+import struct
 import sys
-from typing import Any, Dict, Tuple
+import zlib
+from typing import Any, Dict, Iterator, NamedTuple, Tuple
 
 import numpy as np
 import scipy.io
 
+_HEADER_BYTES = 128
+_COMPRESSED = 15  # the type miCOMPRESSED
+_DESCRIPTION_BYTES = 1024  # ample for a variable's class, shape and name
 
-def _choose(variables: Dict[str, Tuple[Tuple[int, ...], str]], usual: str) -> str:
-    stacks = [n for n, (shape, kind) in variables.items() if shape[2:] or kind == "cell"]
-    for names in ([usual] if usual in variables else [], stacks, list(variables)):
+
+class Variable(NamedTuple):
+    shape: Tuple[int, ...]
+    kind: str
+    size: int  #: in bytes, once inflated
+    stored: memoryview
+    is_compressed: bool
+
+    def inflated(self, most: int) -> bytes:
+        if self.is_compressed:
+            return zlib.decompressobj().decompress(self.stored[8:], most)
+        return bytes(self.stored[:most])
+
+
+def _variables(data: bytes) -> Iterator[Tuple[str, Variable]]:
+    """Inflates only the start of each. SciPy tells nothing of what cells hold, and a
+    compressed file can be a thousand times smaller than that."""
+    tag = struct.Struct("<II" if data[126:128] == b"IM" else ">II")
+    start = _HEADER_BYTES
+    while start < len(data):
+        kind, length = tag.unpack_from(data, start)
+        stored = memoryview(data)[start:start + tag.size + length]
+        unread = Variable((), "", 0, stored, kind == _COMPRESSED)
+        first = unread.inflated(_DESCRIPTION_BYTES)
+        name, shape, kind = scipy.io.whosmat(io.BytesIO(data[:_HEADER_BYTES] + first))[0]
+        size = tag.size + tag.unpack_from(first)[1]
+        yield name, unread._replace(shape=shape, kind=kind, size=size)
+        start += tag.size + length
+
+
+def _choose(variables: Dict[str, Variable], usual: str) -> str:
+    stacks = [n for n, each in variables.items() if each.shape[2:] or each.kind == "cell"]
+    # MATLAB drops a last axis of length 1, which can leave a matrix among scalars.
+    arrays = [n for n, v in variables.items() if v.shape[1:] and max(v.shape) > 1]
+    for names in ([usual] if usual in variables else [], stacks, arrays, list(variables)):
         if len(names) == 1:
             return names[0]
     if not variables:
@@ -26,7 +63,12 @@ def _choose(variables: Dict[str, Tuple[Tuple[int, ...], str]], usual: str) -> st
     )
 
 
-def _numbers(name: str, value: Any) -> Any:
+def _check_size(name: str, entries: int, most_bytes: int) -> None:
+    if entries > most_bytes // 8:
+        sys.exit(f"the variable '{name}' has over {most_bytes // 8} entries")
+
+
+def _numbers(name: str, value: Any, most_bytes: int) -> Any:
     """A row or column of cells becomes the last axis, as cat(3, C{:}) makes it."""
     is_cell = isinstance(value, np.ndarray) and value.dtype == object
     parts = list(value.flat) if is_cell else [value]
@@ -36,22 +78,27 @@ def _numbers(name: str, value: Any) -> Any:
         return value
     if value.size != max(value.shape) or len({part.shape for part in parts}) != 1:
         sys.exit(f"the cells of '{name}' must be one row of matrices of one size")
+    _check_size(name, len(parts) * parts[0].size, most_bytes)
     return np.stack(parts, axis=-1)
 
 
 def main(usual: str, most_bytes: int) -> None:
-    file = io.BytesIO(sys.stdin.buffer.read())
+    data = sys.stdin.buffer.read()
     try:
-        variables = {name: (shape, kind) for name, shape, kind in scipy.io.whosmat(file)}
+        variables = dict(_variables(data))
         name = _choose(variables, usual)
-        # A compressed file can be far smaller than its array.
-        if math.prod(variables[name][0]) > most_bytes // 8:
-            sys.exit(f"the variable '{name}' has over {most_bytes // 8} entries")
+        chosen = variables[name]
+        _check_size(name, math.prod(chosen.shape), most_bytes)
+        # So many entries take twice the bytes as complex doubles. Cells hide theirs.
+        room = most_bytes if chosen.kind == "cell" else 2 * most_bytes
+        if chosen.size > room + _DESCRIPTION_BYTES:
+            sys.exit(f"the variable '{name}' is over the limit of {room >> 20} MiB")
+        file = io.BytesIO(data[:_HEADER_BYTES] + chosen.inflated(chosen.size))
         value = scipy.io.loadmat(file, variable_names=[name])[name]
     except Exception:  # SciPy lets nearly every kind through.
         sys.exit("the .mat file is damaged")
     written = io.BytesIO()
-    np.save(written, _numbers(name, value))
+    np.save(written, _numbers(name, value, most_bytes))
     sys.stdout.buffer.write(written.getvalue())
 
 

@@ -3,6 +3,7 @@
 
 import difflib
 import os
+import re
 from pathlib import Path
 from typing import Any, Optional, Tuple
 
@@ -86,8 +87,13 @@ def parse_code(data: bytes, source: str, order: Optional[str] = None) -> code:
 
 
 def _unknown_code_message(text: str) -> str:
-    close = difflib.get_close_matches(text.lower(), code_names(), n=1)
-    hint = f" (did you mean {close[0]}?)" if close else ""
+    def letters(name: str) -> str:
+        """A misplaced underscore must not count for more than a wrong digit."""
+        return re.sub(r"[\W_]", "", name.lower())
+
+    names = {letters(name): name for name in code_names()}
+    close = difflib.get_close_matches(letters(text), names, n=1)
+    hint = f" (did you mean {names[close[0]]}?)" if close else ""
     return (
         f"'{text}' is neither a code's name nor a file{hint}; "
         f"the codes are {', '.join(code_names())}"

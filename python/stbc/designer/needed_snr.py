@@ -14,6 +14,8 @@ LEAST_SNR_DB, MOST_SNR_DB = -20, 65
 
 _ROUGH_ERRORS = 200  # give an error rate to about 15%
 _MOST_CODEWORDS = 10**9
+# A glance at the curve takes a few hundredths of a second for each point.
+_GLANCE_CODEWORDS, _GLANCE_ERRORS, _GLANCE_STEP_DB = 20_000, 50, 3
 
 
 class Target(NamedTuple):
@@ -40,15 +42,25 @@ class Simulator:
     def target_at_ber(self, of: code, qam: int, rate: float) -> Target:
         return Target(qam, self.num_rx, rate, round(self._rough_snr(of, qam, rate, 0), 1))
 
+    def refuse_far_above(self, of: code, qam: int, snr_db: float) -> None:
+        """To see by simulation that a BER is below LEAST_BER takes a minute. So this
+        extends the curve from where errors are plenty. It steepens beyond there, unless
+        the code lacks full diversity, for which a factor of 30 is allowed."""
+        seen: List[ber_result] = []
+        at = snr_db
+        while len(seen) < 2 and at > LEAST_SNR_DB:
+            (point,) = self._run(of, qam, [at], _ROUGH_ERRORS, _GLANCE_CODEWORDS)
+            if seen or point.codeword_errors >= _GLANCE_ERRORS:
+                seen.append(point)
+            at -= _GLANCE_STEP_DB
+        if len(seen) == 2 and snr_db > _crossing(seen[1], seen[0], LEAST_BER / 30):
+            raise _out_of_range(of, qam, f"far below {LEAST_BER:g}", snr_db)
+
     def target_at_snr(self, of: code, qam: int, snr_db: float) -> Target:
         # Enough codewords to see errors at LEAST_BER, and to give up soon below it.
         (point,) = self._run(of, qam, [snr_db], _ROUGH_ERRORS, round(10 / LEAST_BER))
         if not LEAST_BER <= point.ber <= MOST_BER:
-            raise ValueError(
-                f"{of.name()} with {qam_name(qam)} has a BER of {point.ber:.1e} at "
-                f"{snr_db:g} dB; choose an SNR where it is from {LEAST_BER:g} to "
-                f"{MOST_BER}"
-            )
+            raise _out_of_range(of, qam, f"of {point.ber:.1e}", snr_db)
         return Target(qam, self.num_rx, float(f"{point.ber:.1e}"), snr_db)
 
     def needed_snr(self, of: code, target: Target, errors: int) -> Estimate:
@@ -94,6 +106,13 @@ class Simulator:
             workers=self.workers,
             progress=self.progress,
         )
+
+
+def _out_of_range(of: code, qam: int, rate: str, snr_db: float) -> ValueError:
+    return ValueError(
+        f"{of.name()} with {qam_name(qam)} has a BER {rate} at {snr_db:g} dB; "
+        f"choose an SNR where it is from {LEAST_BER:g} to {MOST_BER}"
+    )
 
 
 def _slope(first: ber_result, second: ber_result) -> float:

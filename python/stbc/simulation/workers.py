@@ -58,8 +58,10 @@ def _cluster(address: str) -> Iterator[Workers]:
     with _without_dask_tracebacks(), _connect(distributed, address) as client:
 
         def capacity() -> int:
-            workers = client.scheduler_info().get("workers", {})
-            return sum(worker["nthreads"] for worker in workers.values())
+            info = client.scheduler_info()
+            # Dask from 2025.4 lists only five workers, but gives the total.
+            listed = sum(each["nthreads"] for each in info.get("workers", {}).values())
+            return int(info.get("total_threads", listed))
 
         try:
             yield Workers(client.get_executor(pure=False), capacity, 1.0)
