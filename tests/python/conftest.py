@@ -24,6 +24,12 @@ def pytest_runtest_makereport():
         report.longrepr = f"STBC_NO_SKIPS is set. {report.longrepr[-1]}"
 
 
+@pytest.fixture(scope="session", autouse=True)
+def private_state(tmp_path_factory):
+    """Checkpoints and outputs with no other place stay out of the user's home."""
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 @pytest.fixture(scope="session")
 def build_tree():
     """The build under test, as scripts/in-build names it."""

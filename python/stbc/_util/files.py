@@ -8,9 +8,17 @@ import secrets
 import shutil
 import tempfile
 from pathlib import Path
-from typing import Iterable, Iterator, Optional, Union
+from typing import Iterable, Iterator, Optional, Set, Union
 
 PathLike = Union[str, "os.PathLike[str]"]
+
+_temporaries: Set[Path] = set()  # of the files that are being written
+
+
+def refuse_folder_name(path: PathLike) -> None:
+    """pathlib drops a last slash, and would make a plain file of `results/`."""
+    if os.fspath(path).endswith(("/", "/.")):
+        raise ValueError(f"cannot write {path}: that names a folder; name a file in it")
 
 
 def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
@@ -18,6 +26,7 @@ def check_output(path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
     target = Path(os.path.realpath(path))
     if target.is_dir():
         raise ValueError(f"cannot write {path}: it is a folder")
+    refuse_folder_name(path)
     if not target.parent.is_dir():
         raise ValueError(f"cannot write {path}: there is no folder {target.parent}")
     if not os.access(path if is_stream(path) else target.parent, os.W_OK):
@@ -34,11 +43,13 @@ def whole_file(path: PathLike) -> Iterator[Path]:
     The temporary file has the same suffix. A device or pipe such as /dev/null is
     written to, not replaced, and so is a file that the shell has opened for us.
     """
+    refuse_folder_name(path)
     target = Path(os.path.realpath(path))
     streamed = is_stream(path)
     folder = Path(tempfile.gettempdir()) if streamed else target.parent
     temporary = folder / f".stbc-{secrets.token_hex(6)}{Path(path).suffix}"
     try:
+        _temporaries.add(temporary)
         temporary.touch(exist_ok=False)
         yield temporary
         with open(temporary, "rb") as written:
@@ -59,6 +70,21 @@ def whole_file(path: PathLike) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+        _temporaries.discard(temporary)
+
+
+def remove_temporaries() -> None:
+    """For a process that must end at once, in the middle of a write."""
+    for temporary in _temporaries.copy():
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def describe_error(error: Exception) -> str:
+    """Without the number and the quotes that Python gives an OSError."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error)
 
 
 def is_stream(path: PathLike) -> bool:

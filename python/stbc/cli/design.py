@@ -12,16 +12,17 @@ Examples:
 """
 
 import argparse
-import signal
-import sys
 
 from .._util.files import check_output, is_stream
-from .._util.signals import HeldSignals, set_handler
+from .._util.saving import attempt_all, save
+from .._util.signals import INTERRUPTED, HeldSignals
+from .._util.terminal import tell
 from ..codes.code_writer import write_code
 from ..designer.search import DEFAULT_ERRORS, Interrupted, design_and_report
 from .code_arguments import add_code_settings, chosen_code
+from .console import show_report
 from .option_group import OptionGroup
-from .run_arguments import INTERRUPTED, add_run_settings
+from .run_arguments import add_run_settings
 from .values import decibels
 
 
@@ -49,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     output = "/dev/stdout" if args.output == "-" else args.output
     check_output(output, [args.code])
-    before = set_handler(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    beside_data = is_stream(output)
     try:
         report = design_and_report(
             chosen_code(args.code, args),
@@ -65,9 +66,12 @@ def run(args: argparse.Namespace) -> int:
         )
     except Interrupted as stop:
         report = stop.report
-    finally:
-        set_handler(signal.SIGTERM, before)
-    with HeldSignals(signal.SIGTERM):
-        write_code(report.code, output)
-    print(report, file=sys.stderr if is_stream(output) else sys.stdout)
+
+    def keep_code() -> None:
+        save(output, lambda path: write_code(report.code, path))
+        if report.interrupted and not beside_data:
+            tell(f"interrupted; wrote {output}")
+
+    with HeldSignals():
+        attempt_all([lambda: show_report(report, beside_data), keep_code])
     return INTERRUPTED if report.interrupted else 0

@@ -19,9 +19,11 @@ from typing import Iterable, Iterator
 
 from .. import stbc_python as stbc
 from .._util.files import check_output
+from ..transfer.assembler import check_room, working_folder
 from ..transfer.outgoing import OutgoingFile
+from ..transfer.piece import check_limits
 from .link import channel_options, options, radio_options
-from .link.display import Row, StatusLine, counted, print_report
+from .link.display import Row, StatusLine, counted
 from .link.pipes import input_path, output_name, output_path
 from .link.radio_report import describe_transmitter, transmit_alarms
 from .link.receiving import ReceivingEnd
@@ -58,8 +60,7 @@ def run(args: argparse.Namespace) -> int:
     with Session() as session:
         with loop.status:
             loop.send_until_whole(session)
-        print_report(loop.report(session))
-    return 0 if loop.receiving.assembler.complete else 1
+        return loop.receiving.conclude(loop.report(session))
 
 
 class Loop:
@@ -67,14 +68,14 @@ class Loop:
 
     def __init__(self, args: argparse.Namespace) -> None:
         self.args, self.top, self.status = args, new_flowgraph(), StatusLine()
-        self.sending = SendingEnd(self.top, _open_input(args), args)
+        output = os.devnull if args.output is None else args.output
+        self.sending = SendingEnd(self.top, _open_input(args, output), args)
         self.num_tx = self.sending.num_tx
         self.num_rx = radio_options.receive_antennas(args)
         code = self.sending.code
         # This also refuses too few receive antennas, before anything is sent.
         detector = stbc.detector(code, stbc.qam(args.qam), self.num_rx)
         self.kernels = detector.instruction_set()
-        output = os.devnull if args.output is None else args.output
         self.receiving = ReceivingEnd(
             self.top, output, args, self.num_tx, self.num_rx, [code], keep_partial=False
         )
@@ -88,8 +89,8 @@ class Loop:
             self.sending.source.send(self._plan_pass())
             session.run(self.top, self.is_pass_over)
             self.sending.raise_error()
-            self.receiving.raise_error()
-            if assembler.complete or session.interrupted or assembler.stats.hash_failures:
+            is_over = self.receiving.is_finished() or assembler.stats.hash_failures
+            if is_over or session.interrupted:
                 return
             in_vain = assembler.stats.pieces == held
             fruitless = fruitless + self.packets_due - sent if in_vain else 0
@@ -138,6 +139,7 @@ class Loop:
         if self.receiving.assembler.complete:
             return "OK: the SHA-256 matches" + (f"; wrote {output}" if output else "")
         verdict = "INTERRUPTED" if session.interrupted else "DAMAGED"
+        verdict = "FAILED" if self.receiving.receiver.error else verdict
         unwritten = f"; {output} was not written" if output else ""
         return f"{verdict}: {self.receiving.describe_missing()}{unwritten}"
 
@@ -183,8 +185,16 @@ class RadioLoop(Loop):
         yield from self.receiving.describe_signal(with_pairs=True)
 
 
-def _open_input(args: argparse.Namespace) -> OutgoingFile:
-    if args.file is not None:
-        return OutgoingFile.open(args.file, args.piece_size)
-    data = random.Random(0).randbytes(BUILT_IN_BYTES)
-    return OutgoingFile.from_bytes(data, "built-in data", args.piece_size)
+def _open_input(args: argparse.Namespace, output: str) -> OutgoingFile:
+    """Refuses a file that the receiving end has no room for, if possible unread."""
+    folder = working_folder(output)
+    if args.file is None:
+        data = random.Random(0).randbytes(BUILT_IN_BYTES)
+        file = OutgoingFile.from_bytes(data, "built-in data", args.piece_size)
+    else:
+        length = os.path.getsize(args.file)  # 0 for a pipe
+        check_limits(length, args.piece_size)
+        check_room(folder, length, args.file)
+        file = OutgoingFile.open(args.file, args.piece_size)
+    check_room(folder, file.manifest.length, file.name)
+    return file

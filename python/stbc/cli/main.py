@@ -3,7 +3,6 @@
 
 import argparse
 import importlib
-import io
 import os
 import re
 import signal
@@ -11,8 +10,11 @@ import sys
 import warnings
 from typing import Any, List, Optional, Sequence
 
-from .._util.terminal import printable
+from .._util import signals
+from .._util.files import describe_error
+from .._util.terminal import printable, tell
 from ..stbc_python import _version
+from .console import command_streams
 
 COMMANDS = {
     "loopback": "send a file through a simulated channel, or one radio, and back",
@@ -45,26 +47,34 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:
-    """Run the command and return its exit status."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    words = list(sys.argv[1:] if argv is None else argv)
-    args = _parser(words[0] if words else None).parse_args(words)
+    """Run the command and return its exit status. Without `argv`, it is the program."""
+    with signals.caught_signals(*signals.STOP_SIGNALS):
+        if argv is None:
+            signals.end_when_stuck()
+        with command_streams():
+            status = _run(list(sys.argv[1:] if argv is None else argv))
+        if argv is None:
+            signals.exit_on_signal(status)
+    return status
+
+
+def _run(words: List[str]) -> int:
+    name = " ".join(["gr_stbc", *words[:1]])
     try:
+        args = _parser(words[0] if words else None).parse_args(words)
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
             status: int = args.run(args)
         sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        # The reader has left, as `head` does; keep Python's last flush quiet.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has left, as `head` does.
         return 128 + signal.SIGPIPE
     except (ValueError, OSError) as error:
-        print(f"gr_stbc {args.command}: {_describe(error)}", file=sys.stderr)
+        tell(f"{name}: {describe_error(error)}")
         return WRONG_CALL
     except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+        tell(f"{name}: interrupted")
+        return signals.INTERRUPTED
 
 
 def _parser(chosen: Optional[str]) -> argparse.ArgumentParser:
@@ -96,10 +106,3 @@ def _parser(chosen: Optional[str]) -> argparse.ArgumentParser:
 
 def _show_warning(message: Any, *_: Any, **__: Any) -> None:
     print(f"gr_stbc: warning: {printable(str(message))}", file=sys.stderr)
-
-
-def _describe(error: Exception) -> str:
-    text = str(error)
-    if isinstance(error, OSError) and error.strerror:
-        text = f"{error.filename}: {error.strerror}" if error.filename else error.strerror
-    return "\n".join(printable(line) for line in text.split("\n"))

@@ -12,18 +12,21 @@ Examples:
 
 import argparse
 import textwrap
+from functools import partial
 from pathlib import Path
-from typing import Dict
+from typing import Callable, Dict, List
 
-from .._util.files import check_output, whole_file
+from .._util.files import PathLike, check_output, whole_file
+from .._util.saving import save
 from .._util.text_table import aligned, markdown
 from ..codes.code_report import NOTES
 from ..simulation.experiment import Experiment
 from ..simulation.paper.curves import RATE_2, RATE_3_2, Curves, paper_points, select
 from ..simulation.paper.report import Table, tables, worst_cases
 from ..simulation.result_files import FORMATS, plot_results, write_csv, write_rows
+from .console import show_report
 from .option_group import OptionGroup
-from .run_arguments import INTERRUPTED, add_run_settings, running
+from .run_arguments import add_run_settings, run_experiment
 
 _FIGURES = {
     "fig1_rate3_2_ber": (RATE_3_2, "ber"),
@@ -56,36 +59,43 @@ def run(args: argparse.Namespace) -> int:
     folder.mkdir(parents=True, exist_ok=True)
     for name in (*_OTHER_FILES, *(f"{stem}.{args.format}" for stem in _FIGURES)):
         check_output(folder / name)
-    checkpoint = folder / "paper.checkpoint"
-    experiment = Experiment(points, checkpoint)
-    with running(experiment, checkpoint, args) as finished:
+    experiment = Experiment(points, folder / "paper.checkpoint")
+
+    def outputs(finished: bool) -> List[Callable[[], object]]:
         if not finished:
-            return INTERRUPTED
+            return []
+        curves = Curves.of(points, experiment.results())
+        found = tables(curves)
+        files = _writers(curves, found, args.format)
+        steps = [partial(save, folder / name, write) for name, write in files.items()]
+        return [partial(show_report, _as_text(found)), *steps]
 
-    curves = Curves.of(points, experiment.results())
-    found = tables(curves)
-    _write_figures(curves, folder, args.format)
-    _write_tables(curves, found, folder, args.format)
-    experiment.drop_checkpoint()
-    for title, rows in found.items():
-        print(f"{title}\n{textwrap.indent(aligned(rows), '  ')}\n")
-    print(_NOTE)
-    return 0
+    return run_experiment(experiment, args, outputs)
 
 
-def _write_figures(curves: Curves, folder: Path, suffix: str) -> None:
+def _as_text(found: Dict[str, Table]) -> str:
+    parts = (f"{t}\n{textwrap.indent(aligned(rows), '  ')}" for t, rows in found.items())
+    return "\n\n".join([*parts, _NOTE])
+
+
+def _writers(
+    curves: Curves, found: Dict[str, Table], suffix: str
+) -> Dict[str, Callable[[PathLike], object]]:
+    """By the name of the file. The figures are last, since they are slow."""
+    error_rates, nodes, complexity, report = _OTHER_FILES
+    writers: Dict[str, Callable[[PathLike], object]] = {
+        error_rates: partial(write_csv, curves.error_rates),
+        nodes: partial(write_csv, curves.nodes),
+        complexity: partial(write_rows, worst_cases()),
+        report: partial(_write_report, found, suffix),
+    }
     for stem, (names, quantity) in _FIGURES.items():
-        results = curves.error_rates if quantity == "ber" else curves.nodes
-        plot_results(select(results, names), folder / f"{stem}.{suffix}", [quantity])
+        results = select(curves.error_rates if quantity == "ber" else curves.nodes, names)
+        writers[f"{stem}.{suffix}"] = partial(plot_results, results, quantities=quantity)
+    return writers
 
 
-def _write_tables(
-    curves: Curves, found: Dict[str, Table], folder: Path, suffix: str
-) -> None:
-    error_rates, nodes, complexity, report = (folder / name for name in _OTHER_FILES)
-    write_csv(curves.error_rates, error_rates)
-    write_csv(curves.nodes, nodes)
-    write_rows(worst_cases(), complexity)
+def _write_report(found: Dict[str, Table], suffix: str, path: PathLike) -> None:
     sections = [
         "# The paper's results, measured again",
         *(f"## {title}\n\n{markdown(rows)}" for title, rows in found.items()),
@@ -93,5 +103,5 @@ def _write_tables(
         "## Figures",
         *(f"![{stem}]({stem}.{suffix})" for stem in _FIGURES),
     ]
-    with whole_file(report) as temporary:
+    with whole_file(path) as temporary:
         temporary.write_text("\n\n".join(sections) + "\n")

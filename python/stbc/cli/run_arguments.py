@@ -1,19 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How `ber`, `per` and `paper` run an experiment: where, and what Ctrl-C does."""
+"""How `ber`, `per` and `paper` run an experiment: where, and what is kept of it."""
 
 import argparse
-import contextlib
-import signal
-import sys
-from typing import Iterator
+from typing import Callable, List
 
-from .._util.files import PathLike
-from .._util.signals import HeldSignals, set_handler
-from .._util.terminal import printable
+from .._util.saving import attempt_all
+from .._util.signals import INTERRUPTED, HeldSignals
+from .._util.terminal import tell
 from ..simulation.experiment import Experiment
 from .option_group import OptionGroup
-
-INTERRUPTED = 128 + signal.SIGINT
 
 
 def add_run_settings(group: OptionGroup, with_cluster: bool = True) -> None:
@@ -25,26 +20,32 @@ def add_run_settings(group: OptionGroup, with_cluster: bool = True) -> None:
         where.value("--scheduler", str, "ADDRESS", text)
 
 
-@contextlib.contextmanager
-def running(
-    experiment: Experiment, checkpoint: PathLike, args: argparse.Namespace
-) -> Iterator[bool]:
-    """Runs it, and yields False if Ctrl-C or SIGTERM ended it early.
+def run_experiment(
+    experiment: Experiment,
+    args: argparse.Namespace,
+    outputs: Callable[[bool], List[Callable[[], object]]],
+    keep_checkpoint: bool = False,
+) -> int:
+    """Runs it, and then the steps of outputs(finished). Returns the exit status.
 
-    Signals are still held in the block, so that a second one does not cost the results.
+    The checkpoint stays until a finished run's outputs are all where they belong.
     """
+    path = experiment.checkpoint_path
+
+    def keep_counts() -> None:
+        experiment.save_checkpoint()
+        if not finished and experiment.counted():
+            tell(f"interrupted; the same command resumes from {path}")
+        elif not finished:
+            tell("interrupted before anything was counted")
+
     if experiment.counted():
-        _tell(f"resuming from {checkpoint}, with {experiment.counted()}")
-    with HeldSignals(signal.SIGTERM) as signals:
+        tell(f"resuming from {path}, with {experiment.counted()}")
+    with HeldSignals() as signals:
         finished = experiment.run(args.workers, args.scheduler, True, signals.came)
-        if not finished:
-            _tell(f"interrupted; the same command resumes from {checkpoint}")
-        yield finished
-        if not finished:
-            # All is written, so another Ctrl-C need not wait for a slow batch.
-            sys.stdout.flush()
-            set_handler(signal.SIGINT, signal.SIG_DFL)
-
-
-def _tell(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+        if keep_checkpoint or not finished:
+            attempt_all([*outputs(finished), keep_counts])
+        else:
+            attempt_all(outputs(finished))
+            experiment.drop_checkpoint()
+    return 0 if finished else INTERRUPTED

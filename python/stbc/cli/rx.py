@@ -20,14 +20,15 @@ from typing import Any, ContextManager, Iterator, Optional
 
 from gnuradio import gr
 
-from .._util.files import check_output
+from .._util.files import check_output, refuse_folder_name
+from .._util.terminal import tell
 from ..codes.code_file import load_code
 from ..recording.reader import sigmf_paths
 from ..recording.sample_format import SampleFormat
 from ..recording.sink import record
 from ..stbc_python import link_limits
 from .link import options, radio_options
-from .link.display import Row, StatusLine, counted, print_report
+from .link.display import Row, StatusLine, counted
 from .link.pipes import output_name, output_path
 from .link.playback import PLAYBACK_OPTIONS, Playback, add_playback
 from .link.receiving import ReceivingEnd
@@ -76,13 +77,18 @@ def run(args: argparse.Namespace) -> int:
     receiving = ReceivingEnd(
         top, args.output, args, num_tx, num_rx, codes, keep_partial=True
     )
-    if playback:
-        session = playback.play(top, receiving)
-    else:
-        session = _listen(args, top, receiving, num_rx)
-    receiving.raise_error()
-    print_report(_report(args, receiving, playback, session))
-    return 0 if receiving.assembler.complete else 1
+    try:
+        if playback:
+            session = playback.play(top, receiving)
+        else:
+            session = _listen(args, top, receiving, num_rx)
+    except (OSError, ValueError):
+        if receiving.assembler.complete:
+            tell(f"wrote {output_name(args.output)}")
+        elif receiving.assembler.is_saved:
+            tell(f"what has arrived is kept in {receiving.assembler.partial_path}")
+        raise
+    return receiving.conclude(_report(args, receiving, playback, session))
 
 
 def _check_outputs(args: argparse.Namespace, playback: Optional[Playback]) -> None:
@@ -94,6 +100,7 @@ def _check_outputs(args: argparse.Namespace, playback: Optional[Playback]) -> No
             check_output(path, inputs)
             if path.resolve() == Path(args.output).resolve():
                 raise ValueError(f"-o and --record both name {path}")
+        refuse_folder_name(args.record)
     elif not playback:
         options.refuse_unused(args, ["format"], "needs --record or --recording")
 
@@ -152,8 +159,9 @@ def _report(
         yield "result", f"OK: the SHA-256 matches; wrote {written}, {size}"
         return
     yield from _hints(receiving.link.stats(), playback)
-    kept = f"; the rest is kept in {assembler.partial_path}" if assembler.saved else ""
+    kept = f"; the rest is kept in {assembler.partial_path}" if assembler.is_saved else ""
     verdict = "INTERRUPTED" if session.interrupted else "INCOMPLETE"
+    verdict = "FAILED" if receiving.receiver.error else verdict
     yield "result", f"{verdict}: {receiving.describe_missing()}{kept}"
 
 

@@ -11,15 +11,17 @@ import tempfile
 from pathlib import Path
 from typing import Any, Callable, Dict, List, Optional, Sequence, Type
 
+from .._util.saving import state_folder
 from ..codes.constellations import Key
 from ..simulation.experiment import Experiment
 from ..simulation.points import Point
 from ..simulation.results import Results
 from ..simulation.sweep import MAX_POINTS, Outputs
 from .code_arguments import add_code_settings
-from .link.pipes import input_path
+from .console import show_report
+from .link.pipes import input_path, is_stdout
 from .option_group import SEVERAL, OptionGroup
-from .run_arguments import INTERRUPTED, add_run_settings, running
+from .run_arguments import add_run_settings, run_experiment
 from .values import decibels
 
 USUAL_SNRS = "0:2:16"
@@ -85,16 +87,16 @@ def run_sweep(
     points = make_points(args)
     checkpoint = kept or _passing_checkpoint(args.command, csv, points)
     experiment = make_experiment(points, checkpoint)
-    with running(experiment, checkpoint, args) as finished:
+    csv_first = csv is not None and is_stdout(csv)  # so that its heading starts the file
+
+    def steps(finished: bool) -> List[Callable[[], object]]:
         results = Results(experiment.results(), outputs.axis)
-        try:
-            outputs.write(results)
-            if finished and not kept:
-                experiment.drop_checkpoint()
-        finally:
-            if results:
-                print(results, file=sys.stderr if "-" in names else sys.stdout)
-    return 0 if finished else INTERRUPTED
+        found = outputs.writes(results)
+        if results:
+            found.insert(int(csv_first), lambda: show_report(results, "-" in names))
+        return found
+
+    return run_experiment(experiment, args, steps, keep_checkpoint=bool(kept))
 
 
 def _decibel_range(text: str) -> List[float]:
@@ -138,12 +140,15 @@ def _passing_checkpoint(
         beside = Path(f"{csv}.checkpoint")
         if not csv.startswith("/dev/") and os.access(beside.parent, os.W_OK):
             return beside
-    setups = " ".join(sorted(point.setup.fingerprint() for point in points))
-    name = f"{command}-{hashlib.sha256(setups.encode()).hexdigest()[:16]}.checkpoint"
-    state = os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state")
-    folder = Path(state, "gr-stbc")
+    # The last name is this version's. A run that an earlier one began keeps its own.
+    keys = zip(*([*p.setup.earlier_fingerprints().values(), p.setup.fingerprint()]
+                 for p in points))
+    hashes = (hashlib.sha256(" ".join(sorted(each)).encode()) for each in keys)
+    names = [f"{command}-{each.hexdigest()[:16]}.checkpoint" for each in hashes]
+    folder, start = state_folder(), ""
     with contextlib.suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    if os.access(folder, os.W_OK):
-        return folder / name
-    return Path(tempfile.gettempdir(), f"gr-stbc-{os.getuid()}-{name}")
+    if not os.access(folder, os.W_OK):
+        folder, start = Path(tempfile.gettempdir()), f"gr-stbc-{os.getuid()}-"
+    paths = [folder / (start + name) for name in names]
+    return next(filter(Path.exists, paths), paths[-1])

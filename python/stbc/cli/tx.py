@@ -15,7 +15,7 @@ from typing import Any, Iterator
 
 from gnuradio import gr
 
-from .._util.files import check_output
+from .._util.files import check_output, refuse_folder_name
 from ..radio.bursts import BACKOFF_DB, burst_timer
 from ..recording.reader import sigmf_paths
 from ..recording.sample_format import SampleFormat
@@ -56,6 +56,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         for path in sigmf_paths(args.record):
             check_output(path, [args.file, args.code])
+        refuse_folder_name(args.record)
     options.complete_frame(args)
     top = new_flowgraph()
     sending = SendingEnd(top, OutgoingFile.open(args.file, args.piece_size), args)

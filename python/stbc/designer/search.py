@@ -2,6 +2,7 @@
 """A design from end to end: find the SNR to aim at, search, and check by simulation."""
 
 import itertools
+import signal
 from dataclasses import replace
 from typing import Any, List, Optional, Union
 
@@ -22,6 +23,9 @@ DEFAULT_ERRORS = 5000  # give the SNR saved to about 0.05 dB, with two receive a
 # The union bound counts a deep fade many times over, so it ranks codes best somewhat
 # above the SNR of interest. From 0 to 4 dB, fgd_rate2 comes out the same to 0.03 dB.
 _BOUND_OFFSET_DB = 2
+
+# The search's own limits, which it would only tell after the targets were simulated.
+_MAX_TARGETS, _MAX_BOUND_SNR_DB = 16, 70
 
 
 class Interrupted(KeyboardInterrupt):
@@ -107,7 +111,9 @@ def design_and_report(
         found = _design_code(start, points, seed, effort, max_papr_db, threads, go_on)
     report = design_report(start, found, targets, max_papr_db, interrupted=signals.came())
     try:
-        _check(report, replace(simulator, seed=seed ^ 1), errors)
+        # After SIGTERM or SIGHUP, the process may not be given the time.
+        if signals.number in (None, signal.SIGINT):
+            _check(report, replace(simulator, seed=seed ^ 1), errors)
     except KeyboardInterrupt:
         report.interrupted = True
     if report.interrupted:
@@ -122,19 +128,27 @@ def _targets(
     snr_db: Optional[Several[float]],
     ber: Optional[float],
 ) -> List[Target]:
-    if snr_db is None:
+    snrs = [] if snr_db is None else floats(snr_db, "snr_db")
+    if (count := max(len(orders), len(snrs))) > _MAX_TARGETS:
+        raise ValueError(
+            f"{count} pairs of QAM and SNR are more than the limit of {_MAX_TARGETS}"
+        )
+    if not snrs:
         rate = DEFAULT_BER if ber is None else ber
         if not LEAST_BER <= rate <= MOST_BER:
             raise ValueError(f"ber is {rate}; it must be from {LEAST_BER} to {MOST_BER}")
         return [simulator.target_at_ber(start, qam, rate) for qam in orders]
     if ber is not None:
         raise ValueError("give an SNR or a BER to design for, not both")
-    snrs = floats(snr_db, "snr_db")
     if len(orders) not in (1, len(snrs)):
         raise ValueError(
             f"give an SNR for each of the {len(orders)} constellations, not {len(snrs)}"
         )
-    pairs = zip(itertools.cycle(orders), snrs)
+    if max(snrs) > (most := _MAX_BOUND_SNR_DB - _BOUND_OFFSET_DB):
+        raise ValueError(f"the SNR is {max(snrs):g} dB; the limit is {most}")
+    pairs = list(zip(itertools.cycle(orders), snrs))
+    for qam, snr in pairs:
+        simulator.refuse_far_above(start, qam, snr)
     return [simulator.target_at_snr(start, qam, snr) for qam, snr in pairs]
 
 

@@ -30,8 +30,9 @@ class Accumulator:
         return min(1, max(by_errors, self.counts.trials / self.point.trials))
 
     def finished(self) -> bool:
-        counts = self.counts
-        return counts.trials >= self.point.trials or self._ends_with(Counts())
+        trials, unit = self.counts.trials, self.point.setup.unit
+        has_enough = self._ends_with(Counts()) and trials % unit == 0
+        return has_enough or trials >= self.point.trials
 
     def has_work(self) -> bool:
         if self._last_batch:
@@ -49,7 +50,13 @@ class Accumulator:
         first = self._next_first
         size = self._timed[0] * min(_MOST_GROWTH, seconds / self._timed[1])
         end = int(max(first, min(first + size, self._expected_end())))
-        end += self.point.setup.unit - end % self.point.setup.unit
+        # A batch lies within one unit, which can be very long, or holds whole ones.
+        setup = self.point.setup
+        unit_end = _next_multiple(first, setup.unit)
+        if end < unit_end or first % setup.unit:
+            end = min(_next_multiple(end, setup.least_batch), unit_end)
+        else:
+            end = _next_multiple(end, setup.unit)
         self._next_first = min(end, self.point.trials)
         return Batch(first, self._next_first - first, self._errors_left())
 
@@ -60,7 +67,8 @@ class Accumulator:
         self._early[batch.first] = (batch, counts)
         while not self.finished() and self.counts.trials in self._early:
             batch, counts = self._early.pop(self.counts.trials)
-            if self._ends_with(counts) and batch.max_errors != self._errors_left():
+            can_end_early = batch.size > self.point.setup.unit and self._ends_with(counts)
+            if can_end_early and batch.max_errors != self._errors_left():
                 # It began before its predecessors were counted, and so ran too far.
                 self._last_batch = batch._replace(max_errors=self._errors_left())
                 self._next_first = self.point.trials
@@ -68,12 +76,19 @@ class Accumulator:
                 self.counts = self.counts.plus(counts)
 
     def _errors_left(self) -> int:
-        return self.point.errors - self.counts.errors if self.point.errors else 0
+        return max((self.point.errors or 0) - self.counts.errors, 0)
 
     def _ends_with(self, more: Counts) -> bool:
         return bool(self.point.errors) and more.errors >= self._errors_left()
 
-    def _expected_end(self) -> float:
-        if not self.point.errors or not self.counts.errors:
+    def _expected_end(self) -> int:
+        """The last trial of the unit in which the errors should become enough."""
+        trials, errors, _ = self.counts
+        if not self.point.errors or not errors:
             return self.point.trials
-        return self.counts.trials * self.point.errors / self.counts.errors
+        enough = max(trials, trials * self.point.errors // errors)
+        return _next_multiple(enough, self.point.setup.unit) - 1
+
+
+def _next_multiple(number: int, of: int) -> int:
+    return number + of - number % of

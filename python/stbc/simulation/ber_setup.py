@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What `ber` simulates at one point, and the result."""
 
+import functools
 import math
 from dataclasses import dataclass
-from typing import ClassVar, Dict, NamedTuple, Optional
+from typing import ClassVar, Dict, NamedTuple, Optional, Tuple
 
 from ..codes.constellations import Constellation, qam_name
 from ..stbc_python import _simulate, _unit_codewords
-from .channels import fading_text
+from .channels import fading_text, mean_gain_db
 from .intervals import binomial_interval, bit_error_interval
 from .points import Batch, Counts, Packed, Setup, built_code, fingerprint_of
 from .result import Result, interval_text
+
+_MAX_SNR_DB = 100  # as in simulator.h
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,10 @@ class BerSetup(Setup):
         return -(-given // _unit_codewords) * _unit_codewords
 
     @property
+    def least_batch(self) -> int:
+        return _unit_codewords
+
+    @property
     def codeword_bits(self) -> int:
         return self.weights.shape[0] // 2 * self.constellation.bits
 
@@ -140,13 +147,22 @@ class BerSetup(Setup):
         return counts.plus(self._count(Batch(end, rest))) if rest else counts
 
     def _count(self, batch: Batch) -> Counts:
-        fading = self.fading
+        fading, snr_db = self.fading, self.snr_db
+        if fading.channels and abs(snr_db) > _MAX_SNR_DB:
+            # Channels with their path loss: only the SNR that arrives has a limit.
+            channels, gain_db = _at_unit_gain(fading.channels)
+            fading, snr_db = fading._replace(channels=channels), snr_db + gain_db
+            if abs(snr_db) > _MAX_SNR_DB:
+                raise ValueError(
+                    f"the SNR of {self.snr_db:g} dB is {snr_db:.1f} dB with the "
+                    f"channels' gain; that must be from {-_MAX_SNR_DB} to {_MAX_SNR_DB}"
+                )
         codewords, errors, *sums = _simulate(
             built_code(self.weights),
             *batch,
             self.constellation.points(),
             self.num_rx,
-            self.snr_db,
+            snr_db,
             self.method,
             self.pilot_slots,
             self.seed,
@@ -202,3 +218,10 @@ class BerSetup(Setup):
             tx_correlation=self.fading.tx_correlation,
             rx_correlation=self.fading.rx_correlation,
         )
+
+
+@functools.lru_cache(maxsize=1)
+def _at_unit_gain(channels: Packed) -> Tuple[Packed, float]:
+    """The channels scaled to a mean gain of 0 dB, and the gain that they had."""
+    gain_db = mean_gain_db(channels.array())
+    return Packed.of(channels.name, channels.array() * 10 ** (-gain_db / 20)), gain_db

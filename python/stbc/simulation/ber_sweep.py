@@ -10,8 +10,8 @@ from .._util.files import PathLike
 from ..codes.constellations import Constellation, constellation_of
 from ..stbc_python import code
 from .ber_setup import BerSetup, Fading, ber_result
-from .channels import ChannelsLike, given_channels
 from .experiment import Experiment
+from .given_channels import ChannelsLike, given_channels
 from .points import Packed, Point
 from .results import Results
 from .sweep import (
@@ -19,12 +19,12 @@ from .sweep import (
     Outputs,
     Several,
     combinations,
+    distinct_names,
     floats,
     listed,
     loaded_codes,
     named_apart,
     points_along,
-    repeat_marks,
     run_sweep,
     whole,
 )
@@ -162,5 +162,5 @@ def _constellations(given: Any) -> List[Constellation]:
     if any(isinstance(value, (complex, np.complexfloating)) for value in values):
         values = [values]
     found = list(dict.fromkeys(map(constellation_of, values)))
-    marks = repeat_marks([each.name for each in found])
-    return [each._replace(name=each.name + mark) for each, mark in zip(found, marks)]
+    names = distinct_names([(each.name, 0) for each in found])
+    return [each._replace(name=name) for each, name in zip(found, names)]

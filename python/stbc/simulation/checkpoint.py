@@ -10,7 +10,7 @@ the format, whose version changes whenever a seed would give other codewords tha
 
 import json
 import os
-from typing import Any, Dict, Iterable
+from typing import Any, Dict, Iterable, Optional
 
 from .._util.files import PathLike, check_output, is_stream, whole_file
 from .._util.json_text import parse_json, read_bounded
@@ -36,24 +36,26 @@ class Checkpoint:
     def counts_of(self, point: Point) -> Counts:
         """What is stored, unless it goes past where this point would stop."""
         key = point.setup.fingerprint()
-        counts = self._stored(key)
-        if counts.trials and not point.setup.is_sound(counts):
-            raise ValueError(f"the checkpoint {self.path} is damaged; {_ADVICE}")
+        counts = self._checked(key, point)
         if counts.trials > point.trials:
             return Counts()
         if point.errors is None or counts.errors < point.errors:
             return counts
-        whole = counts.trials % point.setup.unit == 0 or counts.trials == point.trials
-        same_stop = point.errors == self._points[key]["errors"]
-        return counts if whole and same_stop else Counts()
+        return counts if point.errors == self._points[key]["errors"] else Counts()
 
-    def save(self, totals: Iterable[Accumulator]) -> None:
+    def earlier_counts_of(self, point: Point) -> Dict[str, Counts]:
+        """By version, what earlier releases counted with another receiver."""
+        keys = point.setup.earlier_fingerprints()
+        found = {version: self._checked(key, point) for version, key in keys.items()}
+        return {version: counts for version, counts in found.items() if counts.trials}
+
+    def save(self, totals: Iterable[Accumulator], to: Optional[PathLike] = None) -> None:
         for total in totals:
             key, counts = total.point.setup.fingerprint(), total.counts
             if counts.trials > self._stored(key).trials:
                 values = [counts.trials, counts.errors, *counts.sums]
                 self._points[key] = {"counts": values, "errors": total.point.errors}
-        self._write()
+        self._write(to or self.path)
 
     def forget(self, totals: Iterable[Accumulator]) -> None:
         """Drops what these have covered, and the file with its last point."""
@@ -61,7 +63,13 @@ class Checkpoint:
             key = total.point.setup.fingerprint()
             if self._stored(key).trials <= total.counts.trials:
                 self._points.pop(key, None)
-        self._write()
+        self._write(self.path)
+
+    def _checked(self, key: str, point: Point) -> Counts:
+        counts = self._stored(key)
+        if counts.trials and not point.setup.is_sound(counts):
+            raise ValueError(f"the checkpoint {self.path} is damaged; {_ADVICE}")
+        return counts
 
     def _stored(self, key: str) -> Counts:
         if key not in self._points:
@@ -69,13 +77,13 @@ class Checkpoint:
         trials, errors, *sums = self._points[key]["counts"]
         return Counts(trials, errors, tuple(sums))
 
-    def _write(self) -> None:
+    def _write(self, path: PathLike) -> None:
         if not self._points:
-            if os.path.exists(self.path):
-                os.unlink(os.path.realpath(self.path))
+            if os.path.exists(path):
+                os.unlink(os.path.realpath(path))
             return
         document = {"format": FORMAT, "version": VERSION, "points": self._points}
-        with whole_file(self.path) as temporary:
+        with whole_file(path) as temporary:
             temporary.write_text(json.dumps(document) + "\n")
 
 

@@ -4,15 +4,18 @@
 import sys
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import partial
 from typing import Any, Callable, Dict, List, Optional, Sequence, Tuple
 
 from tqdm import tqdm
 
 from .._util.files import PathLike
-from .._util.terminal import printable
+from .._util.saving import save
+from .._util.terminal import printable, tell
 from .accumulator import Accumulator
 from .checkpoint import Checkpoint
 from .points import Batch, Counts, Outcome, Point, run_batch
+from .results import Results
 from .workers import Workers, open_workers
 
 SAVE_SECONDS = 5.0  # the most work that a crash loses
@@ -34,13 +37,15 @@ class Experiment:
         checkpoint = None if path is None else Checkpoint(path)
         for point in points:
             run_batch(point.setup, Batch(0, 0))
-        self._checkpoint = checkpoint
+        self.checkpoint_path, self._checkpoint = path, checkpoint
         self._totals = [
             Accumulator(point, checkpoint.counts_of(point) if checkpoint else Counts())
             for point in points
         ]
         self._running: Dict["Future[Outcome]", Tuple[Accumulator, Batch]] = {}
         self._save_failed = False
+        if checkpoint:
+            _show_earlier_counts(checkpoint, points)
 
     def counted(self) -> str:
         """The trials so far, in words; empty if there are none."""
@@ -72,6 +77,11 @@ class Experiment:
             return finished and self._finish(progress, interrupted)
         except KeyboardInterrupt:
             return False
+
+    def save_checkpoint(self) -> None:
+        """Unlike the saves during a run, this one goes elsewhere if it must."""
+        if self._checkpoint:
+            save(self._checkpoint.path, partial(self._checkpoint.save, self._totals))
 
     def drop_checkpoint(self) -> None:
         if self._checkpoint:
@@ -145,3 +155,15 @@ class Experiment:
                 text = f"cannot save {self._checkpoint.path}: {error.strerror}"
                 tqdm.write(printable(text), sys.stderr)
             self._save_failed = True
+
+
+def _show_earlier_counts(checkpoint: Checkpoint, points: Sequence[Point]) -> None:
+    tables: Dict[str, Results] = {}
+    for point in points:
+        for version, counts in checkpoint.earlier_counts_of(point).items():
+            finished = Accumulator(point, counts).finished()
+            result = point.setup.result(point.name, counts, finished)
+            tables.setdefault(version, Results()).append(result)
+    for version, table in tables.items():
+        tell(f"{checkpoint.path} has these counts from the receiver of gr-stbc "
+             f"{version}. They stay there, and this run counts its own:\n{table}")

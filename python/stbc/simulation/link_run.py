@@ -4,12 +4,14 @@
 Each unit is a flowgraph of its own, with its own seed, so units can run in any order.
 """
 
+import contextlib
 import math
+import os
 import random
-import tempfile
+import threading
 import time
 from dataclasses import dataclass
-from typing import Any, List, NamedTuple, Optional, Tuple
+from typing import Any, Iterator, List, NamedTuple, Optional, Tuple
 
 import numpy as np
 import pmt
@@ -28,6 +30,12 @@ UNIT_PACKETS = 50
 TIMED_SECONDS = 0.2
 
 Options = Tuple[Tuple[str, Any], ...]  # keyword arguments, in a form that can be hashed
+
+# GNU Radio maps a buffer by finding free addresses, letting them go, and asking for them
+# again (vmcircbuf_sysv_shm.cc). If another thread maps memory in between, it logs
+# "shmat: Invalid argument" and tries again. A flowgraph that starts maps a stack for each
+# block, so only one starts at a time.
+_starting = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -59,6 +67,8 @@ class Link:
         options = dict(self.channel)
         names = ("tx_delays", "rx_delays", "path_delays")
         delay = sum(max(options.get(name) or [0]) for name in names) * self.samp_rate
+        if "channels" in options and "path_delays" not in options:
+            delay += max(options["channels"].shape[1] - 1 - self.cp_len, 0)
         # mimo_channel refuses what lies outside these bounds, and says why.
         return self.fft_len + self.cp_len + (math.ceil(delay) if 0 < delay < 1e5 else 0)
 
@@ -140,8 +150,7 @@ def run_unit(link: Link, unit: int) -> List[Fate]:
 def unit_signal(link: Link, unit: int = 0) -> Signal:
     """The very samples that the receiver gets in run_unit(), and the packets in them."""
     sending = _Sending(link, unit)
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [f"{folder}/{port}" for port in range(link.num_rx)]
+    with _files_in_memory(link.num_rx) as paths:
         sinks = [blocks.file_sink(gr.sizeof_gr_complex, path) for path in paths]
         for port, sink in enumerate(sinks):
             sending.top.connect((sending.channel, port), sink)
@@ -151,15 +160,14 @@ def unit_signal(link: Link, unit: int = 0) -> Signal:
             sink.do_update()
         streams = [np.fromfile(path, np.complex64) for path in paths]
     if min(map(len, streams)) < UNIT_PACKETS * link.frame_len() * 0.99:
-        raise OSError(f"cannot keep the samples in {tempfile.gettempdir()}; is it full?")
+        raise OSError("there is no memory for the samples")
     return Signal(np.array(streams), sending.packets)
 
 
 def receiver_speed(link: Link) -> float:
     """Samples of frames for each second that ofdm_rx alone takes over the first unit."""
     samples = unit_signal(link).samples
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [f"{folder}/{port}" for port in range(link.num_rx)]
+    with _files_in_memory(link.num_rx) as paths:
         for stream, path in zip(samples, paths):
             stream.tofile(path)
         rounds, seconds = 1, _time_receiver(link, paths, samples.shape[1])
@@ -167,6 +175,17 @@ def receiver_speed(link: Link) -> float:
             rounds = math.ceil(1.5 * TIMED_SECONDS / seconds)
             seconds = _time_receiver(link, paths, rounds * samples.shape[1])
     return rounds * UNIT_PACKETS * link.frame_len() / seconds
+
+
+@contextlib.contextmanager
+def _files_in_memory(count: int) -> Iterator[List[str]]:
+    """Paths for GNU Radio's file blocks, which need no disk and leave nothing behind."""
+    numbers = [os.memfd_create("samples") for _ in range(count)]
+    try:
+        yield [f"/proc/self/fd/{number}" for number in numbers]
+    finally:
+        for number in numbers:
+            os.close(number)
 
 
 def _time_receiver(link: Link, paths: List[str], samples: int) -> float:
@@ -183,7 +202,9 @@ def _run(top: Any) -> None:
     # GNU Radio would swallow Ctrl-C, and the packets not yet sent would count as lost.
     top.handle_sigint = False
     try:
-        top.run()
+        with _starting:
+            top.start()
+        top.wait()
     except KeyboardInterrupt:
         top.stop()
         top.wait()

@@ -13,6 +13,9 @@ from .link_run import UNIT_PACKETS, Link, run_unit
 from .points import Batch, Counts, Setup, built_code, fingerprint_of
 from .result import Result, interval_text
 
+# The releases that had `per`. A checkpoint files their counts under their own versions.
+_EARLIER_VERSIONS = ("0.2.0",)
+
 
 @dataclass(frozen=True)
 class per_result(Result):
@@ -43,6 +46,7 @@ class per_result(Result):
     fading: str
     seed: int
     finished: bool  #: False if the run was interrupted before this point's stop
+    version: str = ""  #: of gr-stbc, whose receiver counted these
 
     QUANTITIES: ClassVar = {
         "per": "Packet error rate",
@@ -107,10 +111,17 @@ class PerSetup(Link, Setup):
         return 8 * self.packet_bytes / self.frame_len()
 
     def fingerprint(self) -> str:
+        return self._fingerprint(_version)
+
+    def earlier_fingerprints(self) -> Dict[str, str]:
+        earlier = (each for each in _EARLIER_VERSIONS if each != _version)
+        return {version: self._fingerprint(version) for version in earlier}
+
+    def _fingerprint(self, version: str) -> str:
         settings = {each.name: getattr(self, each.name) for each in fields(self)[1:]}
         settings["receiver"] = [each for each in self.receiver if each[0] != "threads"]
         # A later receiver may deliver more, and its counts must not join these.
-        return fingerprint_of(self.weights, ("per", _version, *settings.values()))
+        return fingerprint_of(self.weights, ("per", version, *settings.values()))
 
     def simulate(self, batch: Batch) -> Counts:
         if batch.size == 0:
@@ -163,4 +174,5 @@ class PerSetup(Link, Setup):
             fading=fading_text(dict(self.channel)),
             seed=self.seed,
             finished=finished,
+            version=_version,
         )

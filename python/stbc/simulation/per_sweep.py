@@ -2,21 +2,23 @@
 """`per`: every combination of codes, QAM orders, FEC rates, iterations and SNR."""
 
 import numbers
+import warnings
 from concurrent.futures import wait
 from dataclasses import replace
 from typing import Any, Callable, Dict, List, Optional, Sequence, Union
 
 import numpy as np
 
-from .._util.files import PathLike
+from .._util.files import PathLike, describe_error
 from ..codes.constellations import square_order
 from ..stbc_python import code, link_limits, ofdm_rx
 from .accumulator import Accumulator
-from .channels import CHANNEL_DETAILS, ChannelsLike, given_channels
+from .channels import CHANNEL_DETAILS
 from .experiment import Experiment, progress_bar
+from .given_channels import ChannelsLike, Taps, given_channels
 from .link_run import Link, Options, receiver_speed
 from .per_setup import PerSetup, per_result
-from .points import Packed, Point
+from .points import MAX_TRIALS, Packed, Point
 from .results import Results
 from .sweep import (
     CodeLike,
@@ -113,7 +115,10 @@ def per_points(
         packets, errors = DEFAULT_PACKETS, DEFAULT_ERRORS
     num_rx = whole(num_rx, "the number of receive antennas", 1, link_limits.max_rx)
     fft_len = whole(fft_len, "fft_len", 1, 2**20)
-    given = given_channels(channels, codes, num_rx, with_taps=True)
+    cp_len = fft_len // 4 if cp_len is None else whole(cp_len, "cp_len", 0, 2**20)
+    delays = channel.get("path_delays")
+    taps = Taps(cp_len, np.ravel([] if delays is None else delays) * float(samp_rate))
+    given = given_channels(channels, codes, num_rx, taps)
     shared: Dict[str, Any] = {
         "num_rx": num_rx,
         "snr_db": 0.0,
@@ -121,7 +126,7 @@ def per_points(
             packet_bytes, "packet_bytes", 1, link_limits.max_packet_bytes
         ),
         "fft_len": fft_len,
-        "cp_len": fft_len // 4 if cp_len is None else whole(cp_len, "cp_len", 0, 2**20),
+        "cp_len": cp_len,
         "samp_rate": float(samp_rate),
         "seed": whole(seed, "the seed", 0, 2**64 - 1),
         "channel": _channel_options(channel, given),
@@ -157,7 +162,11 @@ class TimedExperiment(Experiment):
             for link in bar:
                 if interrupted():
                     return False
-                self._speeds[link] = receiver_speed(link)
+                try:
+                    self._speeds[link] = receiver_speed(link)
+                except (OSError, RuntimeError, MemoryError) as error:
+                    warnings.warn(f"cannot time the receiver: {describe_error(error)}")
+                    break
         return True
 
     def _result(self, total: Accumulator) -> Any:
@@ -168,7 +177,7 @@ class TimedExperiment(Experiment):
 
 def _receiver_options(**options: Optional[int]) -> Options:
     return tuple(
-        (name, whole(value, name, 0, 2**32 - 1))
+        (name, whole(value, name, 0, MAX_TRIALS if name == "max_nodes" else 2**32 - 1))
         for name, value in options.items()
         if value is not None
     )

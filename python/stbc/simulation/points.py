@@ -11,7 +11,7 @@ import itertools
 import math
 import time
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Optional, Tuple
+from typing import Any, ClassVar, Dict, NamedTuple, Optional, Tuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -79,6 +79,11 @@ class Setup(abc.ABC):
         """A point that has enough errors ends at the next multiple of so many trials."""
 
     @property
+    def least_batch(self) -> int:
+        """Batches end at multiples of this, which divides the unit."""
+        return self.unit
+
+    @property
     @abc.abstractmethod
     def bits_per_slot(self) -> float:
         """The user's bits in each sample that is sent."""
@@ -90,6 +95,10 @@ class Setup(abc.ABC):
     @abc.abstractmethod
     def fingerprint(self) -> str:
         """The key in a checkpoint, which differs whenever the counts could."""
+
+    def earlier_fingerprints(self) -> Dict[str, str]:
+        """By version, the keys of earlier releases whose counts must not join ours."""
+        return {}
 
     @abc.abstractmethod
     def simulate(self, batch: Batch) -> Counts:

@@ -6,9 +6,12 @@ import math
 import numbers
 import os
 from dataclasses import replace
-from typing import Any, Iterable, List, NamedTuple, Optional, Sequence, TypeVar, Union
+from functools import partial
+from typing import (Any, Callable, Iterable, List, NamedTuple, Optional, Sequence,
+                    TypeVar, Union)
 
 from .._util.files import PathLike, check_output
+from .._util.saving import attempt_all, save
 from .._util.signals import HeldSignals
 from ..codes.code_file import load_code
 from ..stbc_python import code
@@ -59,11 +62,12 @@ class Outputs(NamedTuple):
         elif self.panels:
             raise ValueError("panels are those of a plot; name its file too")
 
-    def write(self, results: Results) -> None:
-        if results and self.csv is not None:
-            write_csv(results, self.csv)
-        if results and self.plot is not None:
-            plot_results(results, self.plot, self.panels or self.kind.USUAL_PANELS)
+    def writes(self, results: Results) -> List[Callable[[], object]]:
+        """A step for each file, which saves it elsewhere if it must."""
+        panels = self.panels or self.kind.USUAL_PANELS
+        files = [(self.csv, partial(write_csv, results)),
+                 (self.plot, partial(plot_results, results, quantities=panels))]
+        return [partial(save, path, write) for path, write in files if results and path]
 
 
 def run_sweep(
@@ -76,7 +80,7 @@ def run_sweep(
     with HeldSignals() as signals:
         finished = experiment.run(workers, scheduler, progress, signals.came)
         results = Results(experiment.results(), outputs.axis)
-        outputs.write(results)
+        attempt_all(outputs.writes(results))
     if signals.came() or not finished:
         raise Interrupted(results)
     return results
@@ -94,14 +98,20 @@ def loaded_codes(codes: Sequence[CodeLike]) -> List[code]:
 def named_apart(codes: Sequence[code]) -> List[tuple[str, Packed]]:
     """Different codes of one name and antenna count become NAME, NAME #2 and so on."""
     found = list(dict.fromkeys(map(Packed.of_code, codes)))
-    marks = repeat_marks([(each.name, each.shape[2]) for each in found])
-    return [(each.name + mark, each) for each, mark in zip(found, marks)]
+    names = distinct_names([(each.name, each.shape[2]) for each in found])
+    return list(zip(names, found))
 
 
-def repeat_marks(keys: List[Any]) -> List[str]:
-    """Nothing for the first use of a key, and then " #2", " #3" and so on."""
-    uses = [keys[:place + 1].count(key) for place, key in enumerate(keys)]
-    return [f" #{number}" if number > 1 else "" for number in uses]
+def distinct_names(keys: Sequence[tuple[str, int]]) -> List[str]:
+    """A name that recurs with the same size gets the first of #2, #3... that is free."""
+    taken, names = set(keys), []
+    for place, (name, size) in enumerate(keys):
+        if (name, size) in keys[:place]:
+            numbered = (f"{name} #{number}" for number in itertools.count(2))
+            name = next(each for each in numbered if (each, size) not in taken)
+            taken.add((name, size))
+        names.append(name)
+    return names
 
 
 def combinations(*choices: Sequence[Any]) -> Iterable[tuple[Any, ...]]:

@@ -4,7 +4,8 @@
 import os
 from typing import List, Optional
 
-from .._util.files import PathLike
+from .._util.files import PathLike, describe_error
+from .._util.saving import SavedElsewhere
 from ..blocks.pdus import PduSink, payload_of
 from .assembler import Assembler, TransferStats
 
@@ -56,8 +57,12 @@ class file_receiver(PduSink):
             self.assembler.save_partial()
         except OSError as error:
             self._fail(error)
+        except ValueError as error:  # Something else has taken the name PATH.partial.
+            self._fail(OSError(None, str(error)))
         return True
 
     def _fail(self, error: OSError) -> None:
-        self.error = OSError(error.errno, error.strerror, os.fspath(self.assembler.path))
-        self.logger.error(f"stopped: {self.error}")
+        if not isinstance(error, SavedElsewhere):
+            error = OSError(error.errno, error.strerror, os.fspath(self.assembler.path))
+        self.error = error
+        self.logger.error(f"stopped: {describe_error(error)}")

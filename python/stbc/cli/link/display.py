@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The status line on standard error, and the report on standard output."""
 
+import contextlib
 import os
 import sys
 import time
 from typing import Iterable, Set, Tuple
 
 from ..._util.terminal import printable
+from ..console import show_report
 
 Row = Tuple[str, str]
 
@@ -33,7 +35,9 @@ class StatusLine:
         self._due = time.monotonic() + self._interval
         line = printable(" | ".join(fields))
         if self._is_terminal:
-            columns = os.get_terminal_size(sys.stderr.fileno()).columns or 80
+            columns = 80
+            with contextlib.suppress(OSError):  # The terminal has been closed.
+                columns = os.get_terminal_size(sys.stderr.fileno()).columns or columns
             # Half a field would read as another value.
             while len(line) >= columns and " | " in line:
                 line = line.rpartition(" | ")[0]
@@ -53,8 +57,7 @@ class StatusLine:
 
 
 def print_report(rows: Iterable[Row]) -> None:
-    for label, text in rows:
-        print(f"{label:<9} {printable(text)}")
+    show_report("\n".join(f"{label:<9} {printable(text)}" for label, text in rows))
 
 
 def counted(number: int, noun: str) -> str:

@@ -19,7 +19,7 @@ def output_path(name: str) -> str:
     """If the data is to go to standard output, moves all text to standard error."""
     if not name:
         raise ValueError("the output's name is empty")
-    if name != "-" and not _is_stdout(name):
+    if name != "-" and not is_stdout(name):
         return name
     if os.isatty(_STDOUT):
         raise ValueError("received data is not written to a terminal; name a file")
@@ -34,7 +34,7 @@ def output_name(path: str) -> str:
     return "standard output" if path in _moved_stdout else path
 
 
-def _is_stdout(name: str) -> bool:
+def is_stdout(name: str) -> bool:
     if not os.path.exists(name) or os.path.samefile(name, os.devnull):
         return False
     return os.path.samestat(os.stat(name), os.fstat(_STDOUT))

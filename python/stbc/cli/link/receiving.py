@@ -5,19 +5,20 @@ import argparse
 import collections
 import itertools
 import math
-from typing import Any, Deque, Iterator, List, Sequence
+from typing import Any, Deque, Iterable, Iterator, List, Sequence
 
 import pmt
 from gnuradio import gr
 
 from ... import stbc_python as stbc
 from ..._util.files import PathLike
+from ..._util.saving import attempt_all
 from ...blocks.frame_window import (TROUBLING_LOSS, FrameWindow, Reading, decibels,
                                     is_delivered)
 from ...blocks.pdus import PduHandler
 from ...transfer import file_receiver
 from .diagnosis import WEAK_DB, Cause, Evidence, likely_causes, weak_antennas
-from .display import Row, StatusLine, counted
+from .display import Row, StatusLine, counted, print_report
 from .radio_report import ReceiverWatch
 
 _LOSSES = {
@@ -77,7 +78,12 @@ class ReceivingEnd:
     def is_finished(self) -> bool:
         return self.assembler.complete or self.receiver.error is not None
 
-    def raise_error(self) -> None:
+    def conclude(self, report: Iterable[Row]) -> int:
+        """Print the report, even if the disk has failed, and return the exit status."""
+        attempt_all([lambda: print_report(report), self._raise_error])
+        return 0 if self.assembler.complete else 1
+
+    def _raise_error(self) -> None:
         if self.receiver.error:
             raise self.receiver.error
 
@@ -156,6 +162,8 @@ class ReceivingEnd:
         file = self.assembler.fullest
         if not file:
             return "no piece of a file arrived"
+        if not file.num_missing:
+            return "the SHA-256 matches, but the output failed"
         first: List[object] = list(itertools.islice(file.missing(), _MISSING_SHOWN))
         more = ["..."] if file.num_missing > len(first) else []
         return (

@@ -2,36 +2,33 @@
 """Runs flowgraphs so that Ctrl-C stops them cleanly."""
 
 import os
-import signal
 import threading
 import time
-from typing import Any, Callable, Dict, List, Optional
+from typing import Callable, List, Optional
 
 from gnuradio import gr
 
-from ..._util.signals import set_handler
+from ..._util.signals import HeldSignals
 
 POLL_SECONDS = 0.05  # short enough that Ctrl-C seems immediate
 STALL_SECONDS = 30  # far longer than a radio takes to lock and start streaming
 START_GRACE_SECONDS = 3  # after Ctrl-C, for a start that is only slow
 
 
-class Session:
-    """While open, SIGINT and SIGTERM only ask for a stop. A second one is not caught."""
+class Session(HeldSignals):
+    """While it is open, a signal only asks for a stop."""
 
     def __init__(self) -> None:
-        self.interrupted = False
+        super().__init__()
         self.seconds = 0.0  #: for which flowgraphs have run
-        self._handlers: Dict[int, Any] = {}
 
     def __enter__(self) -> "Session":
-        for number in (signal.SIGINT, signal.SIGTERM):
-            self._handlers[number] = set_handler(number, self._interrupt)
+        super().__enter__()
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        for number, handler in self._handlers.items():
-            set_handler(number, handler)
+    @property
+    def interrupted(self) -> bool:
+        return self.came()
 
     def run(self, top: gr.top_block, is_done: Callable[[], bool]) -> None:
         """Run until the flowgraph ends, `is_done()` says so, or the user does."""
@@ -70,10 +67,6 @@ class Session:
         if errors:
             raise errors[0]
 
-    def _interrupt(self, number: int, frame: object) -> None:
-        self.interrupted = True
-        signal.signal(number, signal.SIG_DFL)
-
 
 class Stopwatch:
     """Tells for how long a counter has stood still."""
@@ -95,7 +88,6 @@ class Stopwatch:
 
 def new_flowgraph() -> gr.top_block:
     """Call this before making blocks, which take their log level when they are made."""
-    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     # gr-uhd's lines on overflows and late bursts would only repeat the status line.
     os.environ.setdefault("GR_CONF_UHD_LOGGING_INTERVAL_MS", str(2**31 - 1))
     gr.logging().set_default_level(gr.log_levels.warn)
