@@ -43,6 +43,11 @@ parameters:
     dtype: int
     default: '16'
     hide: ${ 'part' if cp_len == 16 else 'none' }
+-   id: rolloff
+    label: Roll-off
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if rolloff else 'part' }
 -   id: padding
     label: Padding
     dtype: int
@@ -78,6 +83,7 @@ asserts:
 - ${ 'FEC Rate must be none, 1/2 or 3/4' and fec in ('none', '1/2', '3/4') }
 - ${ 'Carriers must be 64, 128, 256, 512 or 1024' and fft_len in (64, 128, 256, 512, 1024) }
 - ${ 'Cyclic Prefix must be from 8 to a quarter of the carriers' and 8 <= cp_len <= fft_len // 4 }
+- ${ 'Roll-off must be from 0 to the Cyclic Prefix' and 0 <= rolloff <= cp_len }
 - ${ 'Padding cannot be negative, and the queue must hold a PDU' and padding >= 0 and max_queue >= 1 }
 - ${ 'Length Tag Key cannot be empty' and length_tag }
 
@@ -87,7 +93,7 @@ templates:
         stbc.ofdm_tx(
             ${code}, ${qam_order}, fec=${fec}, fft_len=${fft_len}, cp_len=${cp_len},
             padding=${padding}, length_tag=${length_tag}, max_queue=${max_queue},
-            num_tx=${num_tx})
+            num_tx=${num_tx}, rolloff=${rolloff})
     callbacks:
     - set_code(${code})
     - set_qam_order(${qam_order})
@@ -107,5 +113,7 @@ documentation: |-
     Carriers, Cyclic Prefix (samples): the same as at the receiver. Padding: samples of silence after each frame.
 
     The first sample of a burst carries the length tag, and the packet's own metadata or tags.
+
+    Roll-off: samples over which neighbouring OFDM symbols cross-fade. It lowers the spectrum outside the band, and uses up as much of the prefix. The receiver needs no setting for it.
 
 file_format: 1

@@ -26,7 +26,8 @@ public:
                      unsigned fft_len = 64,
                      unsigned cp_len = 16,
                      unsigned padding = 0,
-                     const std::string& length_tag = tags::packet_len);
+                     const std::string& length_tag = tags::packet_len,
+                     unsigned rolloff = 0);
 
     //! untagged_bytes counts input items outside any packet.
     virtual ofdm_tx_stats stats() const = 0;

@@ -44,6 +44,9 @@ public:
      * \param max_queue PDUs that may wait; later ones are dropped and counted
      * \param num_tx outputs; 0 for the code's number. A code with fewer antennas sends
      *        its payload on the first ones.
+     * \param rolloff samples over which neighbouring OFDM symbols cross-fade, up to
+     *        cp_len. It lowers the spectrum's skirts, uses up as much of the prefix, and
+     *        makes a burst rolloff - 1 samples longer. 0 and 1 change nothing.
      * \throws std::invalid_argument naming the value and what is allowed
      */
     static sptr make(const code::sptr& code,
@@ -54,7 +57,8 @@ public:
                      unsigned padding = 0,
                      const std::string& length_tag = "packet_len",
                      unsigned max_queue = 65536,
-                     unsigned num_tx = 0);
+                     unsigned num_tx = 0,
+                     unsigned rolloff = 0);
 
     //! \throws std::invalid_argument if the code needs more antennas than there are
     virtual void set_code(const code::sptr& code) = 0;

@@ -18,13 +18,14 @@ public:
                    unsigned fft_len,
                    unsigned cp_len,
                    unsigned padding,
-                   const std::string& length_tag)
+                   const std::string& length_tag,
+                   unsigned rolloff)
         : gr::block("stbc_ofdm_modulator_cc",
                     complex_ports(code->num_tx()),
                     complex_ports(code->num_tx())),
           burst_block(code->num_tx(), length_tag), d_code(code),
           d_code_id(code_id(*code)), d_counters{ *d_logger },
-          d_modulator(code->num_tx(), fft_len, cp_len, padding),
+          d_modulator(code->num_tx(), fft_len, cp_len, padding, rolloff),
           d_input(*this,
                   code->num_tx(),
                   length_tag,
@@ -84,10 +85,11 @@ ofdm_modulator_cc::sptr ofdm_modulator_cc::make(const code::sptr& code,
                                                 unsigned fft_len,
                                                 unsigned cp_len,
                                                 unsigned padding,
-                                                const std::string& length_tag)
+                                                const std::string& length_tag,
+                                                unsigned rolloff)
 {
     return gnuradio::make_block_sptr<ofdm::modulator_impl>(
-        ofdm::checked_link_code(code), fft_len, cp_len, padding, length_tag);
+        ofdm::checked_link_code(code), fft_len, cp_len, padding, length_tag, rolloff);
 }
 
 } // namespace gr::stbc

@@ -20,11 +20,13 @@ public:
             unsigned padding,
             const std::string& length_tag,
             unsigned max_queue,
-            unsigned num_tx)
+            unsigned num_tx,
+            unsigned rolloff)
         : gr::block("stbc_ofdm_tx", optional_byte_port(), complex_ports(num_tx)),
           packet_source(
               num_tx, code, qam_order, fec, fft_len, length_tag, max_queue, num_tx),
-          d_modulator(num_tx, fft_len, cp_len, padding), d_symbols(1), d_slots(num_tx)
+          d_modulator(num_tx, fft_len, cp_len, padding, rolloff), d_symbols(1),
+          d_slots(num_tx)
     {
     }
 
@@ -76,7 +78,8 @@ ofdm_tx::sptr ofdm_tx::make(const code::sptr& code,
                             unsigned padding,
                             const std::string& length_tag,
                             unsigned max_queue,
-                            unsigned num_tx)
+                            unsigned num_tx,
+                            unsigned rolloff)
 {
     return gnuradio::make_block_sptr<ofdm::tx_impl>(code,
                                                     qam_order,
@@ -86,7 +89,8 @@ ofdm_tx::sptr ofdm_tx::make(const code::sptr& code,
                                                     padding,
                                                     length_tag,
                                                     max_queue,
-                                                    ofdm::count_outputs(code, num_tx));
+                                                    ofdm::count_outputs(code, num_tx),
+                                                    rolloff);
 }
 
 } // namespace gr::stbc

@@ -6,7 +6,11 @@
 
 namespace gr::stbc::ofdm {
 
-modulator::modulator(unsigned num_tx, unsigned fft_len, unsigned cp_len, unsigned padding)
+modulator::modulator(unsigned num_tx,
+                     unsigned fft_len,
+                     unsigned cp_len,
+                     unsigned padding,
+                     unsigned rolloff)
     : d_layout(num_tx, fft_len, cp_len), d_padding(padding),
       d_scale(1 / std::sqrt(static_cast<float>(d_layout.carriers))),
       d_fft(static_cast<int>(fft_len)),
@@ -14,6 +18,9 @@ modulator::modulator(unsigned num_tx, unsigned fft_len, unsigned cp_len, unsigne
       d_bins(num_tx)
 {
     in_range("padding", padding, 0, max_padding);
+    in_range("rolloff", rolloff, 0, cp_len);
+    for (unsigned i = 1; i < rolloff; i++)
+        d_flank.push_back(static_cast<float>(1 - std::cos(two_pi / 2 * i / rolloff)) / 2);
     for (const unsigned carrier : d_layout.data_carriers)
         d_data_bins.push_back(d_layout.bin(carrier));
     d_bins.resize(fft_len);
@@ -71,6 +78,20 @@ void modulator::write_symbol(std::size_t symbol, antenna_streams& burst)
     }
 }
 
+void modulator::cross_fade(sample* frame, std::size_t frame_len) const
+{
+    // The preamble and each symbol would go on with the samples of one FFT length before.
+    const std::size_t step = d_layout.fft_len + d_layout.cp_len;
+    for (std::size_t start = d_layout.preamble_len(); start <= frame_len; start += step) {
+        const sample* const suffix = frame + start - d_layout.fft_len;
+        for (std::size_t i = 0; i < d_flank.size(); i++)
+            frame[start + i] =
+                d_flank[i] * frame[start + i] + (1 - d_flank[i]) * suffix[i];
+    }
+    for (std::size_t i = 0; i < d_flank.size(); i++)
+        frame[i] *= d_flank[i];
+}
+
 void modulator::write_header(const header_bytes& bytes, antenna_streams& burst)
 {
     d_header_coder.encode(d_layout.header_format(), bytes.data(), d_header_bits.data());
@@ -90,10 +111,11 @@ void modulator::modulate(const frame_header& header,
                          const sample* const* slots,
                          antenna_streams& burst)
 {
+    const std::size_t frame_len = d_layout.frame_len(header, code);
     burst.resize(burst_len(header, code));
     for (unsigned antenna = 0; antenna < burst.count(); antenna++) {
         std::copy_n(d_preamble[antenna], d_preamble.length(), burst[antenna]);
-        std::fill_n(burst[antenna] + burst.length() - d_padding, d_padding, sample());
+        std::fill(burst[antenna] + frame_len, burst[antenna] + burst.length(), sample());
     }
     write_header(pack_header(header), burst);
 
@@ -119,6 +141,8 @@ void modulator::modulate(const frame_header& header,
             write_symbol(segment.payload + i, burst);
         }
     }
+    for (unsigned antenna = 0; antenna < burst.count(); antenna++)
+        cross_fade(burst[antenna], frame_len);
 }
 
 } // namespace gr::stbc::ofdm

@@ -13,15 +13,20 @@ class STBC_API modulator
 {
 public:
     //! \param padding zeros after each frame
+    //! \param rolloff samples over which symbols cross-fade, up to cp_len
     //! \throws std::invalid_argument naming the value and what is allowed
-    modulator(unsigned num_tx, unsigned fft_len, unsigned cp_len, unsigned padding = 0);
+    modulator(unsigned num_tx,
+              unsigned fft_len,
+              unsigned cp_len,
+              unsigned padding = 0,
+              unsigned rolloff = 0);
 
     static constexpr unsigned max_padding = 1U << 20;
 
     const frame_layout& layout() const { return d_layout; }
     std::size_t burst_len(const frame_header& header, const code& code) const
     {
-        return d_layout.frame_len(header, code) + d_padding;
+        return d_layout.frame_len(header, code) + d_flank.size() + d_padding;
     }
 
     /*!
@@ -41,9 +46,11 @@ private:
     void put_on_port(std::size_t symbol, unsigned carrier, sample value);
     void put_known(std::size_t symbol, const std::vector<unsigned>& carriers);
     void write_symbol(std::size_t symbol, antenna_streams& burst);
+    void cross_fade(sample* frame, std::size_t frame_len) const;
 
     frame_layout d_layout;
     unsigned d_padding;
+    std::vector<float> d_flank; //!< a rising raised cosine, without its 0 and its 1
     float d_scale;
     std::vector<unsigned> d_data_bins;
     gr::fft::fft_complex_rev d_fft;

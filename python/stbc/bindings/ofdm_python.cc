@@ -108,9 +108,11 @@ within a frame. A burst's first sample has the length tag and the packet's own m
              py::arg("length_tag") = tags::packet_len,
              py::arg("max_queue") = 65536,
              py::arg("num_tx") = 0,
+             py::arg("rolloff") = 0,
              R"(fec is "none", "1/2" or "3/4". fft_len is 64, 128, 256, 512 or 1024, and
 cp_len from 8 to fft_len / 4. padding is the zeros after each frame. PDUs beyond max_queue
-are dropped and counted. num_tx is the number of outputs, or 0 for the code's.)")
+are dropped and counted. num_tx is the number of outputs, or 0 for the code's. rolloff
+is the samples over which OFDM symbols cross-fade, which lowers the spectrum's skirts.)")
         .def_readonly_static("max_packet_bytes", &ofdm_tx::max_packet_bytes)
         .def("set_code", &ofdm_tx::set_code, py::arg("code"), "From the next frame.")
         .def("set_qam_order",
@@ -205,7 +207,8 @@ It adds preamble, training, header, pilots and prefixes.)")
              py::arg("fft_len") = 64,
              py::arg("cp_len") = 16,
              py::arg("padding") = 0,
-             py::arg("length_tag") = tags::packet_len)
+             py::arg("length_tag") = tags::packet_len,
+             py::arg("rolloff") = 0)
         .def("stats", &ofdm_modulator_cc::stats, "The counters as they are now.");
 }
 

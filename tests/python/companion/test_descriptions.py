@@ -192,6 +192,7 @@ def test_the_variables_have_the_same_value_in_grc_and_when_run(canvas, tmp_path)
     ("error_counter", {"bits_per_symbol": 16}, "from 1 to 8"),
     ("ofdm_tx", {"num_tx": 2}, "no fewer than the code"),
     ("ofdm_tx", {"cp_len": 17}, "a quarter of the carriers"),
+    ("ofdm_tx", {"rolloff": 17}, "from 0 to the Cyclic Prefix"),
     ("ofdm_rx", {"codes": "['mine.json']"}, "IDs of STBC Code"),
     ("ofdm_demodulator_cc", {"code": "stbc.code('vblast')"}, "needs more receive"),
     ("file_sender", {"path": ""}, "Choose a file"),

@@ -124,6 +124,16 @@ class Layout:
         symbols = (grid @ waves).reshape(self.num_tx, -1) / math.sqrt(self.used)
         return np.concatenate([self.preamble(), symbols], 1)
 
+    def cross_faded(self, frame, rolloff):
+        rise = np.sin(np.pi * np.arange(1, rolloff) / (2 * rolloff)) ** 2
+        ends = range(self.symbol_start(0), frame.shape[1] + 1, self.fft_len + self.cp_len)
+        out = np.zeros((len(frame), frame.shape[1] + len(rise)), complex)
+        for start, end in zip([0, *ends], ends):
+            t = np.arange(start, end + len(rise))
+            window = np.concatenate([rise, np.ones(end - start - len(rise)), 1 - rise])
+            out[:, t] += window * frame[:, np.where(t < end, t, t - self.fft_len)]
+        return out
+
 
 def frame(packet, weights, qam_order=4, fec="1/2", sequence=0, layout=None, lies=()):
     """One frame, (antennas, samples). lies replaces header fields, under a good check."""

@@ -164,11 +164,11 @@ def count_delivered(packets, reception):
     return len({packet.meta["sequence"] for packet in reception.packets})
 
 
-def tx_stages(graph, code, qam_order=4, fec="1/2"):
+def tx_stages(graph, code, qam_order=4, fec="1/2", **modulator):
     stages = [
         stbc.ofdm_packet_encoder(code, qam_order, fec),
         stbc.encoder_cc(code),
-        stbc.ofdm_modulator_cc(code),
+        stbc.ofdm_modulator_cc(code, **modulator),
     ]
     graph.connect(*stages[:2])
     connect_all(graph, code.num_tx(), *stages[1:])

@@ -27,6 +27,9 @@ def add_sending(parser: argparse.ArgumentParser) -> None:
     group.value("--piece-size", ranged(int, 1, MAX_PIECE_SIZE), "BYTES",
                 "of the file in each packet (default: %(default)s)",
                 default=DEFAULT_PIECE_SIZE)
+    group.integer("--rolloff", (0, link_limits.fft_lens[-1] // 4),
+                  "samples of the prefix over which OFDM symbols cross-fade, "
+                  "for a cleaner spectrum (default: 0)", default=0)
 
 
 def add_receiving(parser: argparse.ArgumentParser) -> None:

@@ -25,7 +25,9 @@ class SendingEnd:
         self.code = load_code(args.code, args.tx or 0)
         self.num_tx: int = self.code.num_tx()
         self.source = PieceSource(file)
-        self.link = stbc.ofdm_tx(self.code, args.qam, args.fec, args.fft_len, args.cp_len)
+        self.link = stbc.ofdm_tx(
+            self.code, args.qam, args.fec, args.fft_len, args.cp_len, rolloff=args.rolloff
+        )
         self._top, self._args = top, args
         top.connect(self.source, self.link)
 
