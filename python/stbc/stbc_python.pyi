@@ -185,6 +185,30 @@ class fec_decoder:
     def decode(self, llrs: ArrayLike) -> tuple: ...
 
 
+_unit_codewords: int
+
+
+def _simulate(
+    code: code,
+    first: int,
+    count: int,
+    max_errors: int,
+    points: ArrayLike,
+    num_rx: int,
+    snr_db: float,
+    method: str,
+    pilot_slots: int,
+    seed: int,
+    max_nodes: int,
+    paper_search: bool,
+    k_factor: float,
+    line_of_sight: Any,
+    tx_correlation: float,
+    rx_correlation: float,
+    channels: Optional[ArrayLike],
+) -> Tuple[int, int, int, int, int, int]: ...
+
+
 class search_report:
     @property
     def plan(self) -> detection_plan: ...
@@ -252,28 +276,23 @@ def _design_code(
 def _check_design(start: code, effort: float, max_papr_db: Optional[float]) -> None: ...
 
 
-_unit_codewords: int
+class burst_to_stream_cc(gr.block):
+    def __init__(
+        self,
+        num_tx: int,
+        backoff_db: float = 12.0,
+        padding: int = 128,
+        tail: int = 2097152,
+        length_tag: str = 'packet_len',
+    ) -> None: ...
 
+    def bursts(self) -> int: ...
 
-def _simulate(
-    code: code,
-    first: int,
-    count: int,
-    max_errors: int,
-    points: ArrayLike,
-    num_rx: int,
-    snr_db: float,
-    method: str,
-    pilot_slots: int,
-    seed: int,
-    max_nodes: int,
-    paper_search: bool,
-    k_factor: float,
-    line_of_sight: Any,
-    tx_correlation: float,
-    rx_correlation: float,
-    channels: Optional[ArrayLike],
-) -> Tuple[int, int, int, int, int, int]: ...
+    def scaled_down(self) -> int: ...
+
+    def dropped(self) -> int: ...
+
+    def untagged_samples(self) -> int: ...
 
 
 class decoder_cb(gr.block):
@@ -629,6 +648,7 @@ class ofdm_tx(gr.block):
         length_tag: str = 'packet_len',
         max_queue: int = 65536,
         num_tx: int = 0,
+        rolloff: int = 0,
     ) -> None: ...
 
     max_packet_bytes: ClassVar[int]
@@ -718,6 +738,7 @@ class ofdm_modulator_cc(gr.block):
         cp_len: int = 16,
         padding: int = 0,
         length_tag: str = 'packet_len',
+        rolloff: int = 0,
     ) -> None: ...
 
     def stats(self) -> ofdm_tx_stats: ...

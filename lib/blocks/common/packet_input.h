@@ -55,6 +55,9 @@ public:
         return false;
     }
 
+    //! Part of a packet has come.
+    bool under_way() const { return d_remaining > 0; }
+
     const ofdm::stream_set<Item>& packet() const { return d_items; }
     //! Those on the packet's first item, without the length tag.
     const std::vector<gr::tag_t>& packet_tags() const { return d_tags; }

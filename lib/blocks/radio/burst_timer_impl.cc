@@ -26,8 +26,7 @@ public:
                      const std::string& length_tag)
         : gr::block("usrp_tx", complex_ports(num_channels), complex_ports(num_channels)),
           burst_block(num_channels, length_tag),
-          d_gain(std::sqrt(num_channels * std::pow(10, -backoff_db / 10))),
-          d_padding(padding),
+          d_gain(ofdm::backoff_gain(num_channels, backoff_db)), d_padding(padding),
           d_input(*this,
                   num_channels,
                   length_tag,

@@ -30,6 +30,11 @@ float peak_of(const antenna_streams& burst)
 
 } // namespace
 
+float backoff_gain(unsigned num_antennas, double backoff_db)
+{
+    return static_cast<float>(std::sqrt(num_antennas * std::pow(10, -backoff_db / 10)));
+}
+
 peak_status scale_burst(const antenna_streams& burst,
                         float gain,
                         std::size_t padding,

@@ -7,6 +7,10 @@ namespace gr::stbc::ofdm {
 
 enum class peak_status { within_limit, scaled_down, not_finite };
 
+//! The gain that takes each antenna of a burst of total power 1 this far under full
+//! scale.
+float backoff_gain(unsigned num_antennas, double backoff_db);
+
 //! Scales a burst by \p gain, or by less if that would clip it, and puts \p padding zeros
 //! on each side. A burst that is not finite leaves \p output as it was.
 peak_status scale_burst(const antenna_streams& burst,

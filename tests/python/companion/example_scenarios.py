@@ -162,6 +162,14 @@ def usrp_receiver(window):
     yield from window.pose("failing")
 
 
+def soapy_receiver(window):
+    yield from window.until(window.top.file_receiver.complete, bool)
+    yield from showing_qam(window, 4)
+    yield from window.pose()
+    window.slide("gain", 40)
+    assert window.top.radio.get_gain(1) == 40
+
+
 def usrp_stages(window):
     decoder = window.top.packet_decoder
     yield from window.until(lambda: decoder.stats().packets, lambda count: count >= 50)

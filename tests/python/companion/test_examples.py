@@ -3,11 +3,12 @@
 
 import contextlib
 import os
-import socket
 import subprocess
 import sys
 from pathlib import Path
 
+import link_runs as link
+import numpy as np
 import pytest
 
 HERE = Path(__file__).parent
@@ -18,7 +19,7 @@ TIMEOUT = 600
 SIMULATED = ["smallest_chain", "flat_pilots", "pulse_shaping", "one_against_four",
              "live_link"]
 OTHERS = ["file_transfer", "udp_link", "usrp_transmitter", "usrp_receiver",
-          "usrp_stages"]
+          "usrp_stages", "ip_link", "soapy_transmitter", "soapy_receiver"]
 
 
 @pytest.fixture(scope="module")
@@ -41,12 +42,13 @@ def window(compiled, display, installed_env, build_tree, tmp_path):
                VIRTUAL_USRP_AIR=str(tmp_path), XDG_RUNTIME_DIR=str(tmp_path))
 
     @contextlib.contextmanager
-    def run(name, serial=None):
+    def run(name, serial=None, radio=([], [])):
         example = compiled / f"{name}.py"
         command = [sys.executable, "-B", HERE / "example_window.py", example]
         if serial:
             command = [VIRTUAL, *command, "--args", f"type=virtual,serial={serial}",
                        "--freq", "2.45e9"]
+        command = [*radio[0], *command, *radio[1]]
         if "STBC_SCREENSHOTS" in os.environ:
             env["SCREENSHOT"] = f"{os.environ['STBC_SCREENSHOTS']}/{name}"
         log = tmp_path / f"{name}.txt"
@@ -99,19 +101,52 @@ def test_the_file_transfer_returns_the_file_or_says_that_it_did_not(
     assert not (tmp_path / "lost").exists()
 
 
-def test_udp_datagrams_cross_the_link_one_at_a_time(compiled, installed_env):
-    with socket.socket(type=socket.SOCK_DGRAM) as unused:
-        unused.bind(("127.0.0.1", 0))
-        address = unused.getsockname()
-    command = [sys.executable, compiled / "udp_link.py", "--port", str(address[1])]
-    with subprocess.Popen(command, env=installed_env, stdout=subprocess.PIPE) as process:
-        try:
-            assert any(b"Send datagrams" in line for line in process.stdout)
-            with socket.socket(type=socket.SOCK_DGRAM) as client:
-                client.bind(("127.0.0.1", 0))
-                client.settimeout(60)
-                for datagram in (b"x", b"hello" * 20, bytes(range(250)) * 32):
-                    client.sendto(datagram, address)
-                    assert client.recv(10_000) == datagram
-        finally:
-            process.kill()
+def isolated(*needed):
+    """The start of a command that runs off the network, where `needed` must work."""
+    command = ["unshare", "-rnm"]
+    probe = subprocess.run([*command, *(needed or ["true"])], capture_output=True)
+    if probe.returncode:
+        pytest.skip(f"this system forbids {' '.join(probe.args)}: {probe.stderr}")
+    return command
+
+
+@pytest.mark.parametrize("name, needed", [("udp_link", "true"),
+                                          ("ip_link", "ip tuntap add mode tun")])
+def test_datagrams_return_and_an_overload_leaves_no_long_queue(
+        compiled, installed_env, name, needed):
+    command = [sys.executable, "-B", HERE / "datagrams.py", compiled / f"{name}.py"]
+    env = dict(installed_env, GR_CONF_LOG_LOG_FILE="stderr")
+    result = subprocess.run([*isolated(*needed.split()), *command], env=env,
+                            capture_output=True, text=True, timeout=TIMEOUT)
+    assert result.returncode == 0, result.stderr
+    # Of 4000. Linux itself holds up to 500 for an interface.
+    assert "max_queue, 32, are waiting" in result.stderr and int(result.stdout) < 1000
+    assert name == "ip_link" or "a PDU has 8001 bytes" in result.stderr
+
+
+def soapy_radio(build_tree, antenna, args):
+    """A command's start and end for the test driver. SoapySDR loads all of its other
+    drivers too, and some of them search the network."""
+    start = [*isolated(), "env", f"SOAPY_SDR_PLUGIN_PATH={build_tree}/tests/soapy_driver"]
+    return start, ["--driver", "file_radio", "--args", args, "--antenna", antenna,
+                   "--freq", "915e6", "--samp-rate", "2e6"]
+
+
+def test_a_file_crosses_from_the_soapy_transmitter_to_the_soapy_receiver(
+        compiled, installed_env, build_tree, window, tmp_path):
+    (tmp_path / "sent").write_bytes(data := link.random_packets([30_000])[0])
+    start, end = soapy_radio(build_tree, "TX", "path=air")
+    command = [*start, sys.executable, compiled / "soapy_transmitter.py", *end,
+               "--source", "sent", "--repeat", "1"]
+    subprocess.run(command, env=installed_env, cwd=tmp_path, check=True, timeout=TIMEOUT)
+
+    air = np.fromfile(tmp_path / "air", "<c8").reshape(-1, 2)
+    first, last = np.flatnonzero(air[:, 0])[[0, -1]]
+    assert 0.5 < abs(air.view("<f4")).max() < 1 and len(air) - last > 1 << 20
+    # An overflow spoils a frame of the first pass, and the second makes up for it.
+    heard = link.still_channel(air[first:last + 200].T, snr_db=30) / 4
+    heard.T.tofile(tmp_path / "heard")
+    radio = soapy_radio(build_tree, "RX", "path=heard,overflow=4000")
+    with window("soapy_receiver", radio=radio):
+        pass
+    assert (tmp_path / "received_file").read_bytes() == data
