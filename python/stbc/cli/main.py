@@ -2,6 +2,7 @@
 """Chooses the subcommand, and turns a user's mistake into a message and status 2."""
 
 import argparse
+import glob
 import importlib
 import os
 import re
@@ -41,9 +42,14 @@ class _Parser(argparse.ArgumentParser):
     def _get_values(self, action: argparse.Action, arg_strings: List[str]) -> Any:
         words = arg_strings
         if action.option_strings and action.nargs == "+":
-            lists = ([w] if os.path.exists(w) else w.split(",") for w in words)
+            lists = ([w] if _names_file(w) else w.split(",") for w in words)
             words = [part for each in lists for part in each if part.strip()] or words
         return super()._get_values(action, words)
+
+
+def _names_file(word: str) -> bool:
+    """Also if it lacks the suffix, as the name of a recording may."""
+    return os.path.exists(word) or bool(glob.glob(glob.escape(word) + ".*"))
 
 
 def main(argv: Optional[Sequence[str]] = None) -> int:

@@ -10,6 +10,8 @@ Examples:
   gr_stbc rx -o photo.jpg --recording heard.sigmf-meta
   gr_stbc rx -o photo.jpg --recording left.dat right.dat --format ci16
   gr_stbc rx -o photo.jpg --recording array.sigmf.gz --rate 12.5e6 --swap-iq
+  rtl_sdr -f 915e6 -s 2.4e6 - | gr_stbc rx -o photo.jpg --recording - --format cu8 \\
+      --recording-rate 2.4e6 --rate 2e6
 """
 
 import argparse
@@ -64,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     if on_radio:
         options.refuse_unused(args, PLAYBACK_OPTIONS, "needs --recording")
     else:
-        options.refuse_unused(args, ["record", "timeout"], "needs --args")
+        options.refuse_unused(args, ["record"], "needs --args")
     playback = None if on_radio else Playback(args)
     args.output = output_path(args.output)
     _check_outputs(args, playback)

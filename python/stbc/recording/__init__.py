@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recorded samples: SigMF, and headerless files with one antenna each."""
+"""Recorded samples: SigMF, WAV, and headerless files and pipes."""

@@ -24,6 +24,7 @@ from .folder import COLLECTION_SUFFIX, META_SUFFIX, StoredFile
 MAX_INDEX_BYTES = 2 << 20
 MAX_XZ_MEMORY = 128 << 20  # twice what `xz -9` needs to decompress
 _BLOCK_BYTES = 1 << 18  # spreads the cost of a Python call
+_ZIP_UTF8_FLAG = 1 << 11
 
 # What the four libraries raise for damaged or unsupported input.
 _DAMAGE = (
@@ -109,9 +110,19 @@ def _zip_entries(archive: StoredFile) -> _Entries:
                 raise ValueError("only zip's usual compression, deflate, is supported")
             if entry.flag_bits & 1:
                 raise ValueError("it is encrypted")
-            name = entry.filename
-            reopen = functools.partial(_opened, archive, functools.partial(unpack, name))
+            unpack_it = functools.partial(unpack, entry.filename)
+            reopen = functools.partial(_opened, archive, unpack_it)
+            name = _meant_name(entry)
             yield name, _member(archive, name, entry.file_size, open=reopen)
+
+
+def _meant_name(entry: zipfile.ZipInfo) -> str:
+    """Some tools write Windows' backslashes, and some UTF-8 without its flag."""
+    name = entry.filename
+    if not entry.flag_bits & _ZIP_UTF8_FLAG:
+        with contextlib.suppress(UnicodeError):
+            name = name.encode("cp437").decode("utf-8")
+    return name.replace("\\", "/")
 
 
 class _Rationed:

@@ -6,6 +6,7 @@ from typing import Any, Iterator, List, NamedTuple, Optional
 
 import numpy as np
 
+from .._util.terminal import printable
 from .folder import StoredFile
 from .metadata import Metadata
 
@@ -25,8 +26,13 @@ class Dataset:
         self, metadata: Metadata, file: StoredFile, meta_file: Optional[StoredFile] = None
     ) -> None:
         self.metadata, self.file = metadata, file
-        self.meta_file = meta_file  #: None for a headerless file
+        self.meta_file = meta_file  #: None if headerless; a WAV file is its own
         self.notes: List[str] = []
+        if metadata.extensions:
+            names = printable(", ".join(metadata.extensions))
+            self.notes.append(
+                f"the recording requires SigMF extensions that are ignored: {names:.200}"
+            )
         self._stride = metadata.format.sample_bytes * metadata.num_channels
         self.segments = [each for each in self._lay_out() if each.end > each.first]
         self.num_samples = sum(each.end - each.first for each in self.segments)

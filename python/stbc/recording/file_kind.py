@@ -2,7 +2,7 @@
 """Tells from its first bytes that a file is something other than bare samples."""
 
 import re
-from typing import Optional
+from typing import List, Optional
 
 HEAD_BYTES = 4096  # so many that noise never looks like text
 
@@ -14,7 +14,6 @@ _ARCHIVES = {
     "tar": rb".{257}ustar",
 }
 _OTHERS = {
-    "a WAV file": rb"(RIFF|RIFX|RF64|BW64)....WAVE",
     "a NumPy file": rb"\x93NUMPY",
     "a MATLAB or HDF5 file": rb"MATLAB \d|\x89HDF\r\n",
     "a file of GNU Radio's File Meta Sink": rb"\x09\x07\x02\x00.{0,200}rx_rate",
@@ -36,12 +35,23 @@ def archive_kind(head: bytes) -> Optional[str]:
     return next((k for k, sign in _ARCHIVES.items() if re.match(sign, head, re.S)), None)
 
 
-def foreign_kind(head: bytes) -> Optional[str]:
-    """A phrase such as "a WAV file"; None for what may well be samples."""
+def check_raw(head: bytes, source: str, has_format: bool) -> List[str]:
+    """ValueError for what is plainly not samples, and notes on what may not be."""
     for kind, signature in _OTHERS.items():
         if re.match(signature, head, re.S):
-            return kind
-    return "text" if _is_text(head) else None
+            raise ValueError(
+                f"{source} is {kind}, not samples. Give a SigMF recording, a WAV file, "
+                "or files that hold nothing but I and Q values"
+            )
+    if not _is_text(head):
+        return []
+    # Quiet integers around a DC offset can all be letters, so the user's word counts.
+    if has_format:
+        return ["the samples start like text, as quiet ones with a DC offset can"]
+    raise ValueError(
+        f"{source} is text, to judge by its start. If it holds integer samples, "
+        "give their --format"
+    )
 
 
 def _is_text(head: bytes) -> bool:

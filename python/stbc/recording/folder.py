@@ -3,6 +3,7 @@
 
 import os
 import stat
+import unicodedata
 from pathlib import Path
 from typing import Any, Callable, ContextManager, List, NamedTuple, Optional, Protocol
 
@@ -52,14 +53,23 @@ class DiskFolder:
 def disk_file(path: Path) -> StoredFile:
     status = os.stat(path)
     if not stat.S_ISREG(status.st_mode):
-        raise ValueError(f"cannot read {path} as a recording: it is not a plain file")
+        advice = ". Give a pipe as standard input" * stat.S_ISFIFO(status.st_mode)
+        raise ValueError(
+            f"cannot read {path} as a recording: it is not a plain file{advice}"
+        )
     return StoredFile(str(path), status.st_size, lambda: open(path, "rb"), path)
 
 
-def find_name(folder: Folder, stem: str, suffix: str) -> Optional[str]:
-    """The name with this stem and this suffix in any letter case, its own case first."""
+def composed(name: str) -> str:
+    """For comparing names: macOS stores an accent apart from its letter."""
+    return unicodedata.normalize("NFC", name)
+
+
+def find_name(folder: Folder, stem: str, suffix: str = "") -> Optional[str]:
+    """The name with this stem and this suffix in any letter case, its own form first."""
     names = folder.names()
     if stem + suffix in names:
         return stem + suffix
-    alike = [name for name in names if name.lower() == (stem + suffix).lower()]
-    return min((name for name in alike if name.startswith(stem)), default=None)
+    stem = composed(stem)
+    alike = (name for name in names if composed(name).lower() == (stem + suffix).lower())
+    return min((name for name in alike if composed(name).startswith(stem)), default=None)

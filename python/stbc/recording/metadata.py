@@ -4,6 +4,7 @@
 import json
 import os
 import re
+import unicodedata
 from typing import Any, Dict, List, NamedTuple, Optional, Tuple
 
 from .._util.json_text import parse_json
@@ -32,6 +33,28 @@ class Metadata(NamedTuple):
     trailing_bytes: int = 0
     sha512: Optional[str] = None  #: of the data file, in lower case
     offset: int = 0  #: the samples in earlier files of a recording that was split
+    extensions: Tuple[str, ...] = ()  #: those that it says a reader must know
+
+
+class RawLayout(NamedTuple):
+    """What the user says of the samples; None where nothing was said."""
+
+    format: Optional[str] = None
+    num_channels: Optional[int] = None
+
+    def metadata(self) -> Metadata:
+        """For a file that has none of its own."""
+        sample_format = SampleFormat(self.format or "cf32")
+        return Metadata(sample_format, self.num_channels or 1, None, [Capture(0, 0)])
+
+    def check_agrees(self, stated: Metadata, source: str) -> None:
+        if self.format and self.metadata().format.name != stated.format.name:
+            raise ValueError(f"{source} says {stated.format.name}, not {self.format}")
+        if self.num_channels not in (None, stated.num_channels):
+            raise ValueError(
+                f"{source} says that its number of channels is {stated.num_channels}, "
+                f"not {self.num_channels}"
+            )
 
 
 def parse_metadata(data: bytes, source: str) -> Metadata:
@@ -96,6 +119,17 @@ def _metadata_of(document: Any) -> Metadata:
         _integer(fields, "core:trailing_bytes", 0),
         _digest("core:sha512", fields.get("core:sha512")),
         offset,
+        _required_extensions(fields.get("core:extensions")),
+    )
+
+
+def _required_extensions(entries: Any) -> Tuple[str, ...]:
+    if isinstance(entries, dict):  # Before SigMF 1.0: a version, or else "optional".
+        return tuple(name for name, need in entries.items() if need != "optional")
+    return tuple(
+        str(entry.get("name"))
+        for entry in (entries if isinstance(entries, list) else [])
+        if isinstance(entry, dict) and str(entry.get("optional")).lower() == "false"
     )
 
 
@@ -130,7 +164,9 @@ def _stream(entry: Any) -> Tuple[str, Optional[str]]:
 
 
 def _file_name(what: str, name: Any) -> str:
-    is_text = isinstance(name, str) and name.isprintable()
+    is_text = isinstance(name, str) and not any(
+        unicodedata.category(c) in ("Cc", "Cs") for c in name  # controls and surrogates
+    )
     if not is_text or name in ("", os.curdir, os.pardir) or os.sep in name:
         raise ValueError(f"{what} must be the name of a file in the same folder")
     return str(name)

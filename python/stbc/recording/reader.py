@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Iterator, List, Optional, Sequence, Tuple
 
 from .._util.files import PathLike
-from . import file_kind
+from . import file_kind, wav
 from .archive import Archive
 from .channels import Recording
 from .dataset import Dataset
@@ -19,11 +19,11 @@ from .folder import (
     DiskFolder,
     Folder,
     StoredFile,
+    composed,
     disk_file,
     find_name,
 )
-from .metadata import MAX_CHANNELS, Capture, Metadata, parse_collection, parse_metadata
-from .sample_format import SampleFormat
+from .metadata import MAX_CHANNELS, RawLayout, parse_collection, parse_metadata
 
 _ARCHIVE_SUFFIXES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 
@@ -41,28 +41,29 @@ def sigmf_paths(path: PathLike) -> Tuple[Path, Path]:
 
 
 def open_recording(
-    paths: Sequence[PathLike], sample_format: Optional[str] = None
+    paths: Sequence[PathLike],
+    sample_format: Optional[str] = None,
+    num_channels: Optional[int] = None,
 ) -> Recording:
-    """The channels of SigMF recordings, collections and archives, in the order given; or
-    of headerless files in `sample_format` (cf32 by default)."""
-    headerless = Metadata(SampleFormat(sample_format or "cf32"), 1, None, [Capture(0, 0)])
+    """The channels of SigMF recordings, collections, archives and WAV files, in the order
+    given; or of headerless files in `sample_format` (cf32), with `num_channels` (1)."""
+    layout = RawLayout(sample_format, num_channels)
     datasets: List[Dataset] = []
     named = [_completed(Path(path)) for path in paths]
     for path in named:
         # Both files of a pair, or a collection and its members, may all have been named.
         known = {each.meta_file.label for each in datasets if each.meta_file}
-        for each in _datasets_at(path, headerless):
+        for each in _datasets_at(path, layout):
             if not each.meta_file or each.meta_file.label not in known:
                 datasets.append(each)
             if len(datasets) > MAX_CHANNELS:
                 raise ValueError(f"there are more than {MAX_CHANNELS} recordings")
     if len({each.meta_file is None for each in datasets}) > 1:
-        raise ValueError("give either SigMF recordings or headerless files, not both")
+        raise ValueError("give either SigMF or WAV files, or headerless ones, not both")
     recording = Recording(datasets, named)
     for each in datasets:
-        stated = each.metadata.format.name
-        if each.meta_file and sample_format and headerless.format.name != stated:
-            raise ValueError(f"{each.meta_file.label} says {stated}, not {sample_format}")
+        if each.meta_file:
+            layout.check_agrees(each.metadata, each.meta_file.label)
         each.check_hash()
     return recording
 
@@ -76,7 +77,7 @@ def _completed(path: Path) -> Path:
     return path
 
 
-def _datasets_at(path: Path, headerless: Metadata) -> Iterator[Dataset]:
+def _datasets_at(path: Path, layout: RawLayout) -> Iterator[Dataset]:
     folder, suffix = DiskFolder(path.parent), path.suffix.lower()
     if suffix in (META_SUFFIX, DATA_SUFFIX):
         meta = sigmf_paths(path)[0] if suffix == DATA_SUFFIX else path
@@ -87,21 +88,22 @@ def _datasets_at(path: Path, headerless: Metadata) -> Iterator[Dataset]:
     if suffix == COLLECTION_SUFFIX:
         for stem, digest in parse_collection(file.head(), file.label):
             # An archive that was unpacked has a folder for each recording.
-            places = [folder, DiskFolder(path.parent / stem)]
+            own_folder = DiskFolder(path.parent / (find_name(folder, stem) or stem))
+            places = [folder, own_folder]
             place = next((p for p in places if find_name(p, stem, META_SUFFIX)), folder)
             name = find_name(place, stem, META_SUFFIX) or stem + META_SUFFIX
             yield _pair(place, name, digest)
     elif kind := file_kind.archive_kind(head):
         yield from _unpacked(Archive(file, kind), file)
-    elif foreign := file_kind.foreign_kind(head):
-        raise ValueError(
-            f"{path} is {foreign}, not samples. Give a SigMF recording, "
-            "or files that hold nothing but I and Q values"
-        )
+    elif wav.is_wav(head):
+        yield Dataset(wav.parse_wav(file.head, file.size, file.label), file, file)
     elif path.name.lower().endswith(_ARCHIVE_SUFFIXES):
         raise ValueError(f"{path} is no tar, gzip, xz or zip archive, despite its name")
     else:
-        yield Dataset(headerless, file)
+        notes = file_kind.check_raw(head, file.label, bool(layout.format))
+        dataset = Dataset(layout.metadata(), file)
+        dataset.notes += notes
+        yield dataset
 
 
 def _unpacked(archive: Archive, file: StoredFile) -> Iterator[Dataset]:
@@ -117,9 +119,10 @@ def _unpacked(archive: Archive, file: StoredFile) -> Iterator[Dataset]:
     if not collections:
         yield from (_pair(archive, name) for name in metas)
         return
+    stems = {n: composed(posixpath.basename(n)[: -len(META_SUFFIX)]) for n in metas}
     collection = archive.file(collections[0])
     for stem, digest in parse_collection(collection.head(), collection.label):
-        found = [n for n in metas if posixpath.basename(n)[: -len(META_SUFFIX)] == stem]
+        found = [name for name in metas if stems[name] == composed(stem)]
         if len(found) != 1:
             raise ValueError(
                 f"{collection.label} lists {stem}, "
@@ -138,10 +141,17 @@ def _pair(folder: Folder, meta_name: str, digest: Optional[str] = None) -> Datas
             "damaged or was changed. To read it anyway, name the recordings one by one"
         )
     metadata = parse_metadata(text, meta_file.label)
-    if metadata.dataset:
-        name = posixpath.join(posixpath.dirname(meta_name), metadata.dataset)
-    else:
-        stem, was_upper = meta_name[: -len(META_SUFFIX)], meta_name[-4:].isupper()
-        suffix = DATA_SUFFIX.upper() if was_upper else DATA_SUFFIX
-        name = find_name(folder, stem, suffix) or stem + suffix
-    return Dataset(metadata, folder.file(name), meta_file)
+    stem, was_upper = meta_name[: -len(META_SUFFIX)], meta_name[-4:].isupper()
+    suffix = DATA_SUFFIX.upper() if was_upper else DATA_SUFFIX
+    usual = find_name(folder, stem, suffix)
+    if not metadata.dataset:
+        return Dataset(metadata, folder.file(usual or stem + suffix), meta_file)
+    named = posixpath.join(posixpath.dirname(meta_name), metadata.dataset)
+    found = find_name(folder, named)
+    # sigmf-python renames the data when it makes an archive, and leaves the key in place.
+    dataset = Dataset(metadata, folder.file(found or usual or named), meta_file)
+    if usual and not found:
+        dataset.notes.append(
+            f"core:dataset names no file that is there, so NAME{DATA_SUFFIX} is read"
+        )
+    return dataset

@@ -41,6 +41,9 @@ def resampled(chunks: Chunks, from_rate: float, to_rate: float) -> Chunks:
 
     run: Optional[_Run] = None
     for index, samples in chunks:
+        if not samples.size:  # The source is waiting, and so must its reader.
+            yield index, samples
+            continue
         if run and index != run.next_index:
             yield from run.finish()
         if not run or index != run.next_index:

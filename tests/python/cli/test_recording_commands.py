@@ -74,18 +74,9 @@ def as_complex(heard):
     return (heard @ [1, 1j]).T / 32768
 
 
-def at_rate(samples, rate):
-    """Interpolates by the DFT, which shares nothing with a polyphase filter."""
-    samples = np.pad(samples, [(0, 0), (0, -samples.shape[1] % 5000)])
-    half = samples.shape[1] // 2
-    zeros = np.zeros((len(samples), round(2 * half * (rate / 12.5e6 - 1))))
-    low, high = np.split(np.fft.fft(samples), 2, axis=1)
-    return np.fft.ifft(np.hstack([low, zeros, high]))
-
-
 def test_a_file_crosses_each_kind_of_recording(gr_stbc, transmit, sent, out):
     heard = as_complex(numpy_channel(transmit("--code", "fgd_rate2")))
-    array, fast = model.collection(heard, in_folders=True), at_rate(heard, 20e6)
+    array, fast = model.collection(heard, in_folders=True), model.at_rate(heard, 20e6)
     raw = {f"{n}.dat": channel.astype("<c8").tobytes() for n, channel in enumerate(fast)}
     kinds = [
         (model.collection(heard), ["array.sigmf-collection"], []),
@@ -118,6 +109,10 @@ def test_a_file_crosses_gnu_radios_own_sigmf_sinks(gr_stbc, transmit, sent, out)
     flowgraphs.run(top)
     assert gr_stbc("rx", "-o", out, "--recording", *stems).returncode == 0
     assert out.read_bytes() == sent.read_bytes()
+
+
+def test_rolloff_reaches_the_transmitter(transmit):
+    assert transmit("--rolloff", "4").shape[1] == transmit().shape[1] + 3 * 21  # frames
 
 
 def test_too_many_antennas_are_refused(gr_stbc, out):
@@ -180,6 +175,11 @@ def test_an_own_code_must_be_given_to_the_receiver(gr_stbc, transmit, sent, out)
         ("rx -o y --recording x --record z", "--record needs --args"),
         ("rx -o y --recording /bin/sh", "/bin/sh is a program, not samples"),
         ("rx -o y --recording x --recording-rate 5e6", "not from 0.8 to 1000 times"),
+        ("rx -o y --recording x --recording-offset -2M", "only up to 1.25 MHz"),
+        ("rx -o y --recording x --recording-channels 1", "channels is 2, not 1"),
+        ("rx -o y --recording x --timeout 1", "--timeout needs --args or --recording -"),
+        ("rx -o y --recording x -", "stands alone"),
+        ("tx x.sigmf-data --record y --rolloff 17", "rolloff is 17"),
         ("rx -o y --args type=none --freq 1e9 --swap-iq", "--swap-iq needs --recording"),
     ],
 )

@@ -3,13 +3,12 @@
 
 import bz2
 import gzip
-import io
+import json
 import lzma
 import os
 import struct
 import tarfile
 import tracemalloc
-import wave
 import zipfile
 import zlib
 
@@ -93,18 +92,51 @@ def test_metadata_only_does_not_apply_to_a_named_dataset(tmp_path):
     assert np.array_equal(samples_of(model.save(tmp_path, files)[0]), SAMPLES)
 
 
+def listing(name):
+    streams = [{"name": name}]
+    return {"x.sigmf-collection": json.dumps({"collection": model.core(streams=streams)})
+            .encode()}
+
+
+@pytest.mark.parametrize("listed, stored", [
+    ("\xe9cho", "e\u0301cho"), ("e\u0301cho", "\xe9cho"), ("2\xa0GHz", "2\xa0GHz")])
+@pytest.mark.parametrize("place", ["{}", "{0}/{0}"])
+def test_a_name_matches_however_its_accents_are_stored(tmp_path, listed, stored, place):
+    files = {**model.recording(place.format(stored), SAMPLES), **listing(listed)}
+    for path in model.save(tmp_path, {**files, "x.sigmf": model.tar(files)})[-2:]:
+        assert np.array_equal(samples_of(path), SAMPLES)
+
+
+@pytest.mark.parametrize("stored", ["top\\\xe9cho\\\xe9cho".encode(), b"\x82cho"])
+def test_a_zip_file_may_have_backslashes_and_names_without_a_flag(tmp_path, stored):
+    """Without the flag for UTF-8, a name should be in code page 437, as the second is."""
+    blank = "@" * len(stored)
+    files = {**model.recording(blank, SAMPLES), **listing("\xe9cho")}
+    data = model.zipped(files).replace(blank.encode(), stored)
+    assert np.array_equal(samples_of(*model.save(tmp_path, {"x.zip": data})), SAMPLES)
+
+
+def test_a_left_over_dataset_gives_way_to_the_usual_data_file(tmp_path):
+    files = model.recording("x", SAMPLES, dataset="capture.dat")
+    for path in model.save(tmp_path, {**files, "y.sigmf": model.tar(files)})[-2:]:
+        assert np.array_equal(samples_of(path), SAMPLES)
+        assert "core:dataset names no file" in open_recording([path]).notes[0]
+
+
+@pytest.mark.parametrize("extensions", [
+    [{"name": "antenna", "optional": True}, {"name": "packed", "optional": False}],
+    {"antenna": "optional", "packed": "v1.0.0"},
+])
+def test_a_required_extension_is_noted(tmp_path, extensions):
+    paths = model.save(tmp_path, model.recording("x", SAMPLES, extensions=extensions))
+    (note,) = open_recording(paths).notes
+    assert note.endswith("extensions that are ignored: packed")
+
+
 def flipped(data, position):
     changed = bytearray(data)
     changed[position] ^= 1
     return bytes(changed)
-
-
-def wav():
-    file = io.BytesIO()
-    with wave.open(file, "wb") as sound:
-        sound.setparams((2, 2, 48000, 0, "NONE", ""))
-        sound.writeframes(PAIR["x.sigmf-data"])
-    return file.getvalue()
 
 
 def endless_name():
@@ -152,7 +184,6 @@ REFUSED = [
     ("deflate", {"x.sigmf.zip": model.zipped(PAIR, zipfile.ZIP_BZIP2)}),
     *(("cannot read the archive", {"x" + suffix: pack(PAIR)[:3000]})
       for suffix, pack in model.PACKERS.items()),
-    ("is a WAV file", {"x.dat": wav()}),
     ("is a bzip2", {"x.dat": bz2.compress(PAIR["x.sigmf-data"])}),
     ("is a NumPy file", {"x.dat": b"\x93NUMPY\1\0" + PAIR["x.sigmf-data"]}),
     ("is text", {"x.json": PAIR["x.sigmf-meta"]}),

@@ -75,3 +75,12 @@ def save(folder, files):
         (folder / name).parent.mkdir(exist_ok=True)
         (folder / name).write_bytes(data)
     return [folder / name for name in files]
+
+
+def at_rate(samples, rate):
+    """From 12.5 MS/s, by the DFT, which shares nothing with a polyphase filter."""
+    samples = np.pad(samples, [(0, 0), (0, -samples.shape[1] % 5000)])
+    half = samples.shape[1] // 2
+    zeros = np.zeros((len(samples), round(2 * half * (rate / 12.5e6 - 1))))
+    low, high = np.split(np.fft.fft(samples), 2, axis=1)
+    return np.fft.ifft(np.hstack([low, zeros, high]))
