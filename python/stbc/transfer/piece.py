@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The format of a piece of a file; see docs/file-transfer.md."""
+"""The format of a piece of a file; see docs/files.md."""
 
 import struct
 from typing import NamedTuple
