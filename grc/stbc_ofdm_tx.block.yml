@@ -57,7 +57,7 @@ parameters:
     label: Most Queued PDUs
     dtype: int
     default: '65536'
-    hide: ${ 'part' if input == 'pdus' else 'all' }
+    hide: ${ 'all' if input != 'pdus' else 'part' if max_queue == 65536 else 'none' }
 -   id: length_tag
     label: Length Tag Key
     dtype: string

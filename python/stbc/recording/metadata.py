@@ -127,7 +127,7 @@ def _required_extensions(entries: Any) -> Tuple[str, ...]:
     if isinstance(entries, dict):  # Before SigMF 1.0: a version, or else "optional".
         return tuple(name for name, need in entries.items() if need != "optional")
     return tuple(
-        str(entry.get("name"))
+        str(entry.get("name") or "one without a name")
         for entry in (entries if isinstance(entries, list) else [])
         if isinstance(entry, dict) and str(entry.get("optional")).lower() == "false"
     )
