@@ -7,8 +7,6 @@ import os
 import sys
 from typing import Any, Iterator, TextIO
 
-from gnuradio import gr
-
 
 class _Forgiving:
     """A stream that drops what it cannot write."""
@@ -31,10 +29,7 @@ class _Forgiving:
 
 @contextlib.contextmanager
 def command_streams() -> Iterator[None]:
-    """Within this, standard output gets no logs, and no message can end the run."""
-    # GNU Radio logs to standard output by default. It reads this with its first logger.
-    if gr.prefs().get_string("LOG", "log_file", "") == "stdout":
-        os.environ["GR_CONF_LOG_LOG_FILE"] = "stderr"
+    """Within this, a message that cannot be written does not end the run."""
     sys.stdout = sys.stdout or open(os.devnull, "w")  # None, after the shell's >&-
     sys.stderr = sys.stderr or open(os.devnull, "w")
     if isinstance(sys.stdout, io.TextIOWrapper):

@@ -10,6 +10,7 @@ import pytest
 import scipy.io
 from gnuradio import stbc
 from gnuradio.stbc.cli.main import main
+from gnuradio.stbc._util.array_file import parse_array
 from gnuradio.stbc.codes.code_file import parse_code
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -81,6 +82,16 @@ def test_a_mat_file_is_in_matlabs_order(variables):
 def test_an_unusable_mat_file_is_named(data, cause):
     with pytest.raises(ValueError, match="mine.mat: .*" + cause):
         parse_code(data, "mine.mat")
+
+
+def test_compressed_cells_are_measured_before_they_are_inflated():
+    file, large = io.BytesIO(), np.zeros((6000, 6000), np.uint8)
+    scipy.io.savemat(file, {"A": cells(large, large), "weights": AS_IN_MATLAB},
+                     do_compression=True)
+    np.testing.assert_allclose(parse_code(file.getvalue(), "mine.mat").weights(), WEIGHTS,
+                               atol=1e-12)
+    with pytest.raises(ValueError, match="'A' is over the limit of 64 MiB"):
+        parse_array(file.getvalue(), "A")
 
 
 @pytest.mark.parametrize("name", stbc.code_names())

@@ -6,6 +6,7 @@ changes. It leaves out the files, facts and weights that an earlier one has.
 """
 
 import csv
+import hashlib
 import json
 import re
 import shutil
@@ -39,6 +40,10 @@ def release(request, tmp_path, monkeypatch):
                         dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path / "release")
     return request.param
+
+
+def version_of(release):
+    return release.removeprefix("release_").replace("_", ".") + ".0"
 
 
 def assert_table_extends(old_name, new_name):
@@ -125,22 +130,47 @@ def test_a_result_table_is_made_again_from_its_seed_or_its_checkpoint(resume, ca
 @since_0_2
 def test_a_per_checkpoint_gives_its_table_again(release, monkeypatch, capsys):
     # Its points are filed under the version of the receiver that counted them.
-    version = release.removeprefix("release_").replace("_", ".") + ".0"
-    monkeypatch.setattr(per_setup, "_version", version)
+    monkeypatch.setattr(per_setup, "_version", version_of(release))
     assert main([*PER, "--checkpoint", "per_checkpoint", "--csv", "new.csv"]) == 0
     assert "with 50 packets" in capsys.readouterr().err
     assert_table_extends("per_table.csv", "new.csv")
 
 
 @since_0_2
-def test_a_later_receiver_keeps_the_counts_of_a_per_checkpoint_apart(monkeypatch):
-    def points():
-        return json.loads(Path("per_checkpoint").read_text())["points"]
+@pytest.mark.parametrize("named", [True, False], ids=["kept", "passing"])
+def test_this_receiver_shows_released_counts_and_joins_none(release, named, capsys):
+    def points(name):
+        return json.loads(Path(name).read_text())["points"]
 
-    released = points()
-    monkeypatch.setattr(per_setup, "_version", "later")
-    assert main([*PER, "--checkpoint", "per_checkpoint"]) == 0
-    assert released.items() < points().items()
+    assert stbc.__version__ != version_of(release), "raise the version after a release"
+    # Twice the packets, so that a run which took the old counts would say so.
+    call = [*PER, "--packets", "100", "--csv"]
+    assert main([*call, "fresh.csv"]) == 0
+    capsys.readouterr()
+    checkpoint = shutil.copy("per_checkpoint", "new.csv.checkpoint")
+    assert main([*call, "new.csv", *["--checkpoint", checkpoint] * named]) == 0
+    said = capsys.readouterr().err
+    assert "resuming" not in said and f"receiver of gr-stbc {version_of(release)}" in said
+    (old,) = csv.DictReader(Path("per_table.csv").read_text().splitlines())
+    assert re.search(rf" {old['packets']} +{float(old['per']):.3e} ", said)
+    assert points("per_checkpoint").items() <= points(checkpoint).items()
+    assert len(points(checkpoint)) == 1 + named
+    assert Path("new.csv").read_text() == Path("fresh.csv").read_text()
+    (new,) = csv.DictReader(Path("new.csv").read_text().splitlines())
+    assert new["version"] == stbc.__version__
+
+
+@since_0_2
+def test_a_run_that_a_release_left_in_the_state_folder_is_shown(release, monkeypatch,
+                                                                capsys):
+    (key,) = json.loads(Path("per_checkpoint").read_text())["points"]
+    name = f"gr-stbc/per-{hashlib.sha256(key.encode()).hexdigest()[:16]}.checkpoint"
+    monkeypatch.setenv("XDG_STATE_HOME", str(Path.cwd()))
+    Path("gr-stbc").mkdir()
+    shutil.copy("per_checkpoint", name)
+    assert main(PER) == 0
+    assert f"receiver of gr-stbc {version_of(release)}" in capsys.readouterr().err
+    assert Path(name).read_text() == Path("per_checkpoint").read_text()
 
 
 def test_the_report_on_a_code_keeps_its_keys(capsys):

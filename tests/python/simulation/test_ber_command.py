@@ -116,6 +116,9 @@ def test_two_codes_of_one_name_are_told_apart():
     save_code("b.json", "qostbc", "mine")
     results = stbc.ber(["a.json", Path("b.json"), "a.json"], 4, 1, [0, 0], codewords=9)
     assert [result.code for result in results] == ["mine", "mine #2"]
+    save_code("c.json", "fgd_rate1", "mine #2")
+    results = stbc.ber(["c.json", "a.json", "b.json"], 4, 1, 0, codewords=9)
+    assert [result.code for result in results] == ["mine #2", "mine", "mine #3"]
 
 
 @pytest.mark.parametrize(
@@ -144,6 +147,8 @@ def test_two_codes_of_one_name_are_told_apart():
         ("--code siso --scheduler=", "no scheduler's address"),
         ("--code ciod --pilot-slots 3", "4 antennas takes at least"),
         ("--code siso --csv nowhere/r.csv", "no folder"),
+        ("--code siso --csv results/", "names a folder"),
+        ("--code fgd_rate_2", "did you mean fgd_rate2?"),
         ("--code siso --plot r.doc", "use .png"),
         ("--code siso --csv r.png --plot ./r.png", "two outputs"),
         ("--code mine.json --csv mine.json", "it is the input"),
@@ -180,6 +185,13 @@ def test_a_failed_write_leaves_the_old_file_and_shows_the_results():
     assert run.returncode == 2 and "Traceback" not in run.stderr
     assert len(run.stdout.splitlines()) == 1 + 9
     assert files() == ["r.csv"] and Path("r.csv").read_text() == "old"
+
+
+def test_one_failed_output_does_not_cost_the_others(capsys):
+    assert ber("--code siso --snr 3 --codewords 99 --csv /dev/full --plot r.svg") == 2
+    table, said = capsys.readouterr()
+    assert " 99 " in table and Path("r.svg").exists()
+    assert rows(said.split("saved as ")[1].split()[0])[0]["codewords"] == "99"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import stbc
 from gnuradio.stbc.cli.main import main
-from gnuradio.stbc.simulation import Interrupted, experiment
+from gnuradio.stbc.simulation import Interrupted, experiment, per_sweep
 from gnuradio.stbc.simulation.link_run import unit_signal
 from gnuradio.stbc.simulation.per_sweep import per_points
 from scipy.stats import fisher_exact
@@ -113,6 +113,22 @@ def test_the_command_gives_a_row_for_each_combination(tmp_path, capsys):
 def test_a_wrong_call_is_named(capsys, call, cause):
     assert main(["per", *call.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_failed_timing_does_not_cost_the_table(monkeypatch):
+    def fail(link):
+        raise OSError("no room")
+
+    monkeypatch.setattr(per_sweep, "receiver_speed", fail)
+    with pytest.warns(UserWarning, match="cannot time the receiver: no room"):
+        (result,) = stbc.per("siso", 4, 1, 9, packets=5, packet_bytes=30)
+    assert result.finished and np.isnan(result.rx_speed)
+
+
+def test_a_node_budget_past_the_largest_is_lowered():
+    huge, most = (stbc.per("golden", 4, 2, 3, packets=50, iterations=1, max_nodes=nodes,
+                           **QUICK) for nodes in (2**32, 2**31 - 1))
+    assert huge == most and 0 < huge[0].packet_errors < 50
 
 
 def test_a_wrong_argument_is_named():

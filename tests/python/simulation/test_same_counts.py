@@ -1,15 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Counts depend neither on how the work is cut and ordered, nor on interruptions."""
 
+import contextlib
 import json
 import random
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from gnuradio import stbc
-from gnuradio.stbc.simulation import Interrupted, experiment
+from gnuradio.stbc.simulation import Interrupted, experiment, workers
 from gnuradio.stbc.simulation.points import Batch, Counts, run_batch
 from gnuradio.stbc.simulation.ber_sweep import ber_points
 from gnuradio.stbc.simulation.accumulator import Accumulator
@@ -63,6 +65,16 @@ def test_a_dask_cluster_gives_the_same_counts_when_a_worker_is_killed(tmp_path):
     assert found["packets"] == found["packets on the cluster"]
     assert found["workers left"] == 1
     assert "no Dask scheduler answers" in found["after closing"]
+
+
+@pytest.mark.parametrize("total", [{}, {"total_threads": 24}], ids=["old", "from 2025.4"])
+def test_every_thread_of_a_cluster_is_counted(monkeypatch, total):
+    pytest.importorskip("distributed")
+    listed = {number: {"nthreads": 3} for number in range(5 if total else 8)}
+    client = mock.Mock(**{"scheduler_info.return_value": {"workers": listed, **total}})
+    monkeypatch.setattr(workers, "_connect", lambda *_: contextlib.nullcontext(client))
+    with workers.open_workers(None, "unused") as opened:
+        assert opened.capacity() == 24
 
 
 def count_batches(monkeypatch, interrupt_at=None):

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import collections
+import errno
 import os
 import random
 import shutil
@@ -106,6 +107,41 @@ def test_a_partial_file_of_larger_files_does_not_block_a_new_one(out, num_old):
     assert out.read_bytes() == DATA
     run_and_save(out, old[-1][:1])
     assert out.read_bytes() == bytes([num_old - 1]) * 5000
+
+
+def test_two_receivers_of_one_output_add_to_each_others_pieces(out):
+    other = packets(b"another file" * 50)
+    first = feed(Assembler(out, keep_partial=True), packets()[:6])
+    second = feed(Assembler(out, keep_partial=True), packets()[4:10] + other[1:])
+    first.save_partial()
+    second.save_partial()
+    stored = out.with_name(out.name + ".partial").stat().st_size
+    assert stored == sum(map(len, packets()[:10] + other[1:]))
+    run_and_save(out, packets()[10:])
+    assert out.read_bytes() == DATA
+    run_and_save(out, other[:1])
+    assert out.read_bytes() == b"another file" * 50
+
+
+@pytest.mark.parametrize("cut", [1, 120])
+def test_a_partial_file_whose_last_piece_is_cut_is_resumed(out, cut):
+    partial = run_and_save(out, packets()[:5]).partial_path
+    os.truncate(partial, partial.stat().st_size - cut)
+    assert list(run_and_save(out, packets()[6:]).fullest.missing()) == [4, 5]
+    run_and_save(out, packets()[4:6])
+    assert out.read_bytes() == DATA
+
+
+def test_pieces_go_elsewhere_if_their_folder_has_gone(tmp_path):
+    (tmp_path / "gone").mkdir()
+    assembler = feed(Assembler(tmp_path / "gone/out", keep_partial=True), packets()[1:])
+    (tmp_path / "gone").rmdir()
+    with pytest.raises(OSError, match="saved as") as failure:
+        assembler.save_partial()
+    assert failure.value.errno == errno.ENOENT and not assembler.is_saved
+    shutil.move(failure.value.strerror.split()[-2], tmp_path / "out.partial")
+    run_and_save(tmp_path / "out", packets()[:1])
+    assert (tmp_path / "out").read_bytes() == DATA
 
 
 def test_strays_do_not_cost_the_pieces_of_an_earlier_run(out):
