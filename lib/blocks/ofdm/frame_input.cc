@@ -105,8 +105,11 @@ found_frame* frame_input::next()
 pmt::pmt_t frame_input::describe(const sighted_frame& frame) const
 {
     const auto time = d_timeline.time_at(frame.sample_offset());
-    return describe_sighting(
-        frame, time ? time_tag(*time) : nullptr, d_timeline.rate, d_fft_len);
+    return describe_sighting(frame,
+                             time ? time_tag(*time) : nullptr,
+                             d_timeline.rate,
+                             d_fft_len,
+                             d_antennas.size());
 }
 
 } // namespace gr::stbc::ofdm

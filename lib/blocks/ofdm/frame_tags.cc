@@ -32,6 +32,9 @@ struct frame_fields {
     pmt::pmt_t echo_db = pmt::intern("echo_db");
     pmt::pmt_t interference_db = pmt::intern("interference_db");
     pmt::pmt_t interference_offset = pmt::intern("interference_offset");
+    pmt::pmt_t rx_level = pmt::intern("rx_level");
+    pmt::pmt_t rx_snr_db = pmt::intern("rx_snr_db");
+    pmt::pmt_t rx_freq_offset = pmt::intern("rx_freq_offset");
 };
 
 const frame_fields& field()
@@ -61,6 +64,28 @@ pmt::pmt_t with_entries(const pmt::pmt_t& dict, dict_entries entries)
             kept = pmt::acons(key, value, kept);
     });
     return with_new_entries(kept, entries);
+}
+
+pmt::pmt_t as_vector(const std::vector<float>& values)
+{
+    return pmt::init_f32vector(values.size(), values);
+}
+
+//! One value for each antenna: those of a key, as far as they are usable, or else one.
+std::vector<float> per_antenna(const pmt::pmt_t& dict,
+                               const pmt::pmt_t& key,
+                               std::size_t num_rx,
+                               double otherwise)
+{
+    std::vector<float> values(num_rx, static_cast<float>(otherwise));
+    for_each_entry(dict, [&](const pmt::pmt_t& own, const pmt::pmt_t& value) {
+        if (own != key || !pmt::is_f32vector(value) || pmt::length(value) != num_rx)
+            return;
+        for (std::size_t rx = 0; rx < num_rx; rx++)
+            if (const float given = pmt::f32vector_ref(value, rx); std::isfinite(given))
+                values[rx] = given;
+    });
+    return values;
 }
 
 //! \throws std::invalid_argument for a field that is missing or out of range
@@ -109,7 +134,8 @@ double share_in_db(double share) { return 10 * std::log10(std::max(share, 1e-10)
 pmt::pmt_t describe_sighting(const sighted_frame& frame,
                              const pmt::pmt_t& rx_time,
                              double samp_rate,
-                             unsigned fft_len)
+                             unsigned fft_len,
+                             unsigned num_rx)
 {
     const frame_fields& f = field();
     const sync_estimate& alignment = frame.alignment;
@@ -125,11 +151,21 @@ pmt::pmt_t describe_sighting(const sighted_frame& frame,
             delay /= samp_rate;
         dict = pmt::acons(f.tx_delays, pmt::init_f32vector(delays.size(), delays), dict);
     }
+    std::vector<float> levels(num_rx), offsets(num_rx);
+    for (unsigned rx = 0; rx < num_rx; rx++) {
+        const antenna_trim& trim = alignment.trims[rx];
+        levels[rx] = alignment.left_out[rx] ? 0 : alignment.level / trim.gain;
+        offsets[rx] =
+            (alignment.carrier_offset + (alignment.left_out[rx] ? 0 : trim.offset)) *
+            samp_rate / fft_len;
+    }
     return with_new_entries(
         dict,
         { { f.sample_offset, pmt::from_uint64(frame.sample_offset()) },
           { f.samp_rate, pmt::from_double(samp_rate) },
           { f.level, pmt::from_double(alignment.level) },
+          { f.rx_level, as_vector(levels) },
+          { f.rx_freq_offset, as_vector(offsets) },
           { f.carrier_offset, pmt::from_double(alignment.carrier_offset) },
           { f.freq_offset,
             pmt::from_double(alignment.carrier_offset * samp_rate / fft_len) },
@@ -160,10 +196,20 @@ pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
                 number = finite_number(value).value_or(number);
     });
     const double spacing = samp_rate / fft_len;
+    const std::size_t num_rx = measured.rx_snr.size();
+    const std::vector<float> levels = per_antenna(dict, f.rx_level, num_rx, level);
+    std::vector<float> offsets =
+        per_antenna(dict, f.rx_freq_offset, num_rx, offset * spacing);
+    std::vector<float> snrs(num_rx), power = measured.channel_power;
+    for (std::size_t rx = 0; rx < num_rx; rx++) {
+        offsets[rx] += (measured.carrier_offset + measured.rx_offset[rx]) * spacing;
+        snrs[rx] = share_in_db(measured.rx_snr[rx]);
+        const double scale = 1.0 * levels[rx] * levels[rx];
+        for (std::size_t i = rx; i < power.size(); i += num_rx)
+            power[i] =
+                std::min<double>(power[i] * scale, std::numeric_limits<float>::max());
+    }
     offset += measured.carrier_offset;
-    std::vector<float> power = measured.channel_power;
-    for (float& gain : power)
-        gain = std::min<double>(gain * level * level, std::numeric_limits<float>::max());
 
     // Of what the notch took out and what the carriers still showed, the stronger is
     // named.
@@ -181,7 +227,9 @@ pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
           { f.doppler_carriers, pmt::from_double(measured.doppler) },
           { f.interference_db, pmt::from_double(interference.first) },
           { f.interference_offset, pmt::from_double(interference.second) },
-          { f.channel_power, pmt::init_f32vector(power.size(), power) } });
+          { f.rx_snr_db, as_vector(snrs) },
+          { f.rx_freq_offset, as_vector(offsets) },
+          { f.channel_power, as_vector(power) } });
 }
 
 pmt::pmt_t add_passes(const pmt::pmt_t& dict, unsigned passes)

@@ -40,7 +40,8 @@ double share_in_db(double share);
 pmt::pmt_t describe_sighting(const sighted_frame& frame,
                              const pmt::pmt_t& rx_time,
                              double samp_rate,
-                             unsigned fft_len);
+                             unsigned fft_len,
+                             unsigned num_rx);
 
 //! Adds what the demodulator measured, in the scale of the samples as they arrived.
 pmt::pmt_t add_measurements(const pmt::pmt_t& dict,

@@ -147,6 +147,10 @@ private:
         }
         const bool good = !payload.packet.empty();
         d_counters.budget_hits += payload.budget_hits;
+        if (!good && frame.overlapped) {
+            d_counters.cut(overlap_reason);
+            return report(with_reason(sighting, overlap_reason), "cut", {});
+        }
         if (good)
             d_counters.delivered(payload.packet.size());
         else
@@ -160,8 +164,9 @@ private:
                 pmt::init_c32vector(payload.equalised.size(), payload.equalised));
         if (!payload.response.empty()) {
             std::vector<sample> response = payload.response;
-            for (sample& gain : response)
-                gain *= frame.alignment.level;
+            const sync_estimate& sync = frame.alignment;
+            for (std::size_t i = 0; i < response.size(); i++)
+                response[i] *= sync.level / sync.trims[i % frame.samples.count()].gain;
             report(metadata, good ? "delivered" : "crc_failure", response);
         }
         if (good)

@@ -129,6 +129,7 @@ frame_measurements frame_aligner::measure(unsigned num_tx) const
     const unsigned num_rx = d_gains.size();
     frame_measurements measured;
     measured.channel_power.assign(num_tx * num_rx, 0);
+    measured.rx_snr.assign(num_rx, 0);
     double snr = 0;
     for (unsigned port = 0; port < d_layout.ports; port++) {
         const unsigned tx = port % num_tx;
@@ -138,6 +139,8 @@ frame_measurements frame_aligner::measure(unsigned num_tx) const
             measured.channel_power[tx * num_rx + rx] +=
                 power / power_of(d_gains[rx] * d_cells.scale());
             snr += power / (d_smoother.noise()[rx] * num_tx * num_rx);
+            measured.rx_snr[rx] += power * d_layout.carriers /
+                                   (d_smoother.noise()[rx] * num_tx * d_layout.fft_len);
         }
     }
     // The signal lies in the used carriers, and the noise in all of them.

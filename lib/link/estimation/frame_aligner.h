@@ -16,6 +16,8 @@ struct frame_measurements {
     double interference = 0;          //!< on a few carriers, over the signal's power
     double interference_offset = 0;   //!< in carriers
     std::vector<float> channel_power; //!< [tx][rx], for the samples as given
+    std::vector<float> rx_snr;        //!< of each antenna, as a ratio
+    std::vector<float> rx_offset;     //!< what each has beyond carrier_offset
 };
 
 /*!
@@ -52,7 +54,7 @@ public:
     const channel_smoother& smoother() const { return d_smoother; }
     noise_model& noise() { return d_noise; }
 
-    //! Fills in all but the Doppler shift.
+    //! Fills in all but the Doppler shift and rx_offset.
     frame_measurements measure(unsigned num_tx) const;
     //! The reference in the scale of the samples as given, as [carrier][tx][rx].
     void frequency_response(unsigned num_tx, std::vector<sample>& response) const;

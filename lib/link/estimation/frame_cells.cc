@@ -47,6 +47,19 @@ void frame_cells::turn(channel_rows& rows, double slope, const float* gains) con
                 rows.at(band, outer), d_num_rx, gains, d_frequencies[band], 0, slope);
 }
 
+void frame_cells::turn_antenna(unsigned rx, double step)
+{
+    const float gain = 1;
+    for (unsigned band = 0; band < d_layout.bands(); band++)
+        for (std::size_t symbol = 0; symbol < symbols(); symbol++)
+            turn_rows(d_rows.at(band, symbol) + rx,
+                      1,
+                      &gain,
+                      d_frequencies[band],
+                      std::remainder(step * symbol, two_pi),
+                      0);
+}
+
 double mean_slope(const channel_rows& gains, unsigned bands)
 {
     // A longer lag is more exact, as long as the channel is still coherent over it.

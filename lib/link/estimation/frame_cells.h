@@ -22,6 +22,9 @@ public:
     //! The same for rows of any kind that are [band][outer][rx], with a phase of 0.
     void turn(channel_rows& rows, double slope, const float* gains) const;
 
+    //! Turns one antenna by so many radians more in each symbol than in the one before.
+    void turn_antenna(unsigned rx, double step);
+
 private:
     std::vector<real_row> d_frequencies; //!< [band]
 };

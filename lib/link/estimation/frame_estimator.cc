@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "frame_estimator.h"
 
+#include "antenna_offsets.h"
+
 namespace gr::stbc::ofdm {
 
 namespace {
@@ -47,6 +49,17 @@ void frame_estimator::read_cells(const antenna_streams& frame)
     }
 }
 
+void frame_estimator::align_antennas()
+{
+    d_antenna_offsets = measure_antenna_offsets(d_pilots);
+    for (unsigned rx = 0; rx < d_cells.num_rx(); rx++) {
+        if (d_antenna_offsets[rx] != 0 && d_stages.has(stage::antenna_offsets)) {
+            d_cells.turn_antenna(rx, -d_antenna_offsets[rx]);
+            d_pilots.measure(d_cells);
+        }
+    }
+}
+
 void frame_estimator::begin(const antenna_streams& frame,
                             const frame_header& header,
                             const code& code,
@@ -64,6 +77,7 @@ void frame_estimator::begin(const antenna_streams& frame,
         correct_cells(steps);
         d_pilots.measure(d_cells);
     }
+    align_antennas();
     d_aligner.start(stages);
     d_pilots.normalise(d_aligner.antenna_gains(), noise());
     d_motion = measure_motion(d_pilots);
@@ -174,6 +188,9 @@ frame_measurements frame_estimator::measurements() const
     frame_measurements measured = d_aligner.measure(d_header.num_tx);
     measured.doppler =
         d_motion.doppler / two_pi * d_layout.fft_len / d_layout.symbol_len();
+    for (const double step : d_antenna_offsets)
+        measured.rx_offset.push_back(step / two_pi * d_layout.fft_len /
+                                     d_layout.symbol_len());
     return measured;
 }
 

@@ -57,6 +57,7 @@ public:
 
 private:
     void read_cells(const antenna_streams& frame);
+    void align_antennas();
     void load_channel(const frame_step& step);
     float expected_error(const frame_step& step) const;
 
@@ -72,6 +73,7 @@ private:
     payload_shape d_payload;
     stage_set d_stages;
     pilot_grid d_pilots;
+    std::vector<double> d_antenna_offsets; //!< in radians a symbol
     channel_motion d_motion;
     step_plan d_plan;
 

@@ -10,6 +10,7 @@ namespace gr::stbc::ofdm {
 enum class stage {
     window_tracking,
     gain_steps,
+    antenna_offsets,
     phase_smoothing,
     whitening,
     header_as_training,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "header_judge.h"
+#include "awaited_frames.h"
 #include "link/sync/burst_marks.h"
 #include "link/sync/interference_monitor.h"
 
@@ -61,18 +61,21 @@ public:
     const notch_filter& notch() const { return d_monitor.notch(); }
 
 private:
-    struct awaited_frame {
-        sighted_frame frame;
-        sample_index end;
-        sample_index missing; //!< samples after the end that are taken as zeros
-    };
+    //! For each antenna, the start of the last frame that was plainly in it.
+    using antenna_starts = std::array<std::optional<sample_index>, link_limits::max_rx>;
 
     sample_index lookback() const;
-    void search();
+    sample_index candidate_reach() const;
+    void blank_up_to(sample_index limit);
+    void search(sample_index end);
     void acquire();
+    bool search_again(const preamble_candidate& candidate);
+    void record(const acquired_frame& acquired, sample_index candidate_start);
     sample_index header_end(const acquired_frame& acquired) const;
     void read_header();
+    void await(const sighted_frame& frame);
     bool same_preamble(std::optional<sample_index> known, sample_index start) const;
+    antenna_set same_preamble(const antenna_starts& known, sample_index start) const;
     found_frame* complete_frame();
     void release_samples();
 
@@ -87,8 +90,11 @@ private:
     std::deque<burst_mark> d_bursts;
     std::deque<preamble_candidate> d_candidates;
     std::deque<acquired_frame> d_acquired;
-    std::optional<awaited_frame> d_awaited;
-    std::optional<sample_index> d_last_start; //!< of the last frame that was counted
+    awaited_frames d_awaited;
+    sample_index d_blanked = 0;        //!< impulses have been blanked up to here
+    sample_index d_searched_again = 0; //!< no candidate before this may repeat the search
+    antenna_starts d_certain;          //!< by its training
+    antenna_starts d_counted;          //!< and then counted
     std::optional<sample_index> d_last_stray;
     std::uint64_t d_stray_preambles = 0;
     found_frame d_frame;

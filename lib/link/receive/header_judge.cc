@@ -23,7 +23,7 @@ std::string header_judge::objection(header_status status,
                ", is not built in; give it to the receiver too";
     if (code->num_tx() > header.num_tx)
         return "its code needs more antennas than it was sent from";
-    if (code->min_rx() > d_head.count())
+    if (code->min_rx() > d_readers.size())
         return "its code needs " + std::to_string(code->min_rx()) + " receive antennas";
     return {};
 }
@@ -34,10 +34,16 @@ std::optional<header_verdict> header_judge::judge(const sample_history& history,
     sighted_frame frame;
     header_status status{};
     bool certain = false;
+    head_reader* head = nullptr;
     const auto read = [&](const acquisition& each) {
-        extract_frame(history, each.sync, d_layout.fft_len, d_layout.head_len(), d_head);
+        const unsigned used = d_readers.size() - each.sync.left_out.count();
+        if (!d_readers[used - 1])
+            d_readers[used - 1] = std::make_unique<head_reader>(d_layout, used);
+        head = d_readers[used - 1].get();
+        extract_frame(
+            history, each.sync, d_layout.fft_len, d_layout.head_len(), head->samples);
         frame = { each.sync };
-        status = parse_header(d_reader.read(d_head), frame.header);
+        status = parse_header(head->reader.read(head->samples), frame.header);
         certain = each.finding == acquisition::certain;
         return status != header_status::bad_check;
     };
@@ -50,23 +56,23 @@ std::optional<header_verdict> header_judge::judge(const sample_history& history,
     } else if (!read(acquired.plain)) {
         read(acquired.notched);
     } else {
-        const float without = d_reader.capacity();
-        if (!read(acquired.notched) || d_reader.capacity() <= without + least_gain)
+        const float without = head->reader.capacity();
+        if (!read(acquired.notched) || head->reader.capacity() <= without + least_gain)
             read(acquired.plain);
     }
 
     if (status == header_status::bad_check && !certain)
         return std::nullopt;
-    frame.snr_db = d_reader.snr_db();
+    frame.snr_db = head->reader.snr_db() + frame.alignment.used_db(d_readers.size());
     const bool failed = status == header_status::bad_check;
     const std::string reason =
         failed ? "its header failed its check" : objection(status, frame.header);
     if (reason.empty())
         frame.payload_code = d_codes.find(frame.header.code_id);
     frame.tx_delays =
-        d_delays.measure(d_head,
-                         d_reader.aligner(),
-                         reason.empty() ? frame.header.num_tx : d_layout.ports);
+        head->delays.measure(head->samples,
+                             head->reader.aligner(),
+                             reason.empty() ? frame.header.num_tx : d_layout.ports);
     return {
         { frame, failed ? frame_loss::header_failure : frame_loss::unsupported, reason }
     };

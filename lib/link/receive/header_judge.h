@@ -17,6 +17,7 @@ struct sighted_frame {
     //! By the same training, in samples. Without a payload_code there is one for each
     //! port.
     std::vector<float> tx_delays{};
+    bool overlapped = false; //!< another frame began before its end
 
     //! The input sample at which the frame starts, by the centre of its paths.
     std::uint64_t sample_offset() const
@@ -24,6 +25,8 @@ struct sighted_frame {
         return std::max<sample_index>(alignment.start + std::lround(alignment.delay), 0);
     }
 };
+
+inline constexpr const char* overlap_reason = "another frame began before its end";
 
 enum class frame_loss { header_failure, unsupported, mirrored, cut };
 
@@ -51,8 +54,7 @@ public:
     header_judge(const frame_layout& layout,
                  unsigned num_rx,
                  const std::vector<code::sptr>& user_codes)
-        : d_layout(layout), d_reader(layout, num_rx), d_codes(layout.ports, user_codes),
-          d_head(num_rx), d_delays(layout, num_rx)
+        : d_layout(layout), d_codes(layout.ports, user_codes), d_readers(num_rx)
     {
     }
 
@@ -61,13 +63,22 @@ public:
                                         const acquired_frame& acquired);
 
 private:
+    struct head_reader {
+        head_reader(const frame_layout& layout, unsigned num_rx)
+            : samples(num_rx), reader(layout, num_rx), delays(layout, num_rx)
+        {
+        }
+        antenna_streams samples;
+        header_reader reader;
+        tx_delay_meter delays;
+    };
+
     std::string objection(header_status status, const frame_header& header) const;
 
     const frame_layout& d_layout;
-    header_reader d_reader;
     code_table d_codes;
-    antenna_streams d_head;
-    tx_delay_meter d_delays;
+    //! For each number of antennas in use, from 1; made when it is first needed.
+    std::vector<std::unique_ptr<head_reader>> d_readers;
 };
 
 } // namespace gr::stbc::ofdm

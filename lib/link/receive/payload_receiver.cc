@@ -89,6 +89,9 @@ void payload_receiver::receive(const found_frame& frame,
 {
     const frame_header& header = frame.header;
     const code& code = *frame.payload_code;
+    if (const std::size_t left_out = frame.alignment.left_out.count();
+        left_out > 0 && frame.samples.count() - left_out >= code.min_rx())
+        return receive_from_some(frame, settings, result);
     const auto cancelled = [&] {
         return result.abandoned = settings.cancelled && settings.cancelled();
     };

@@ -41,6 +41,9 @@ public:
                  received_payload& result);
 
 private:
+    void receive_from_some(const found_frame& frame,
+                           const receiver_settings& settings,
+                           received_payload& result);
     span<const float> detect(const found_frame& frame,
                              const receiver_settings& settings,
                              const frame_progress& progress,
@@ -55,6 +58,8 @@ private:
     packet_coder d_coder;
     std::vector<float> d_llrs;
     std::vector<std::uint8_t> d_indices;
+    //! For each number of antennas below all; made when it is first needed.
+    std::array<std::unique_ptr<payload_receiver>, link_limits::max_rx> d_fewer;
 };
 
 } // namespace gr::stbc::ofdm

@@ -16,16 +16,21 @@ delay_profiler::delay_profiler(const frame_layout& layout, unsigned num_rx)
     std::fill_n(d_fft.get_inbuf(), layout.fft_len, sample());
 }
 
-delay_profile delay_profiler::measure(const antenna_streams& frame, bool phase_only)
+void delay_profiler::measure(const antenna_streams& frame,
+                             antenna_set antennas,
+                             bool phase_only)
 {
     const frame_layout& layout = d_reader.layout();
     for (unsigned symbol = 0; symbol < layout.ports; symbol++)
         d_reader.transform(frame, symbol, 0);
     d_reader.raw_training(0, d_channel);
 
-    d_sum.assign(layout.fft_len, 0);
+    const unsigned size = layout.fft_len, num_rx = frame.count();
+    d_sums.assign((num_rx + 1) * size, 0);
     float* power = d_power.data();
-    for (unsigned pair = 0; pair < layout.ports * frame.count(); pair++) {
+    for (unsigned pair = 0; pair < layout.ports * num_rx; pair++) {
+        if (!antennas[pair % num_rx])
+            continue;
         for (unsigned band = 0; band < layout.bands(); band++) {
             complex_row row = d_channel.at(band)[pair];
             if (phase_only) {
@@ -46,10 +51,23 @@ delay_profile delay_profiler::measure(const antenna_streams& frame, bool phase_o
             }
         }
         d_fft.execute();
-        volk_32fc_magnitude_squared_32f(power, d_fft.get_outbuf(), d_sum.size());
-        volk_32f_x2_add_32f(d_sum.data(), d_sum.data(), power, d_sum.size());
+        const sample* response = d_fft.get_outbuf();
+        float* own = &d_sums[pair % num_rx * size];
+        for (unsigned delay = 0; delay < size; delay++)
+            own[delay] += power_of(response[delay]);
     }
-    return { d_sum };
+    float* all = &d_sums[num_rx * size];
+    for (unsigned rx = 0; rx < num_rx; rx++)
+        volk_32f_x2_add_32f(all, all, &d_sums[rx * size], size);
+}
+
+double share_near(delay_profile profile, int delay, int reach)
+{
+    float near = 0, total = 0;
+    for (int i = delay - reach; i <= delay + reach; i++)
+        near += profile[i];
+    volk_32f_accumulator_s32f(&total, profile.power.data(), profile.size());
+    return total > 0 ? near / total : 0;
 }
 
 delay_cluster find_cluster(delay_profile profile)

@@ -12,14 +12,14 @@ namespace gr::stbc::ofdm {
  * notch.
  *
  * The notch is the prediction-error filter of a spectrum that is flat but for the bins
- * that stand out. Each snapshot counts by its shape alone, so the input's level does not
- * matter.
+ * that stand out. Each snapshot counts by its shape alone, so no antenna's level
+ * matters.
  */
 class interference_monitor
 {
 public:
     //! \param taps the most that the notch may have
-    interference_monitor(unsigned num_rx, unsigned taps);
+    explicit interference_monitor(unsigned taps);
 
     void restart(sample_index index);
     //! The history must reach this far for the next step.
@@ -27,14 +27,19 @@ public:
     //! Takes one snapshot.
     void step(const sample_history& history);
 
-    const notch_filter& notch() const { return d_notch; }
+    //! Looks closely at a stretch in which interference may just have begun. If there is
+    //! any, it forgets all that came before, and says true.
+    bool relearn(const sample_history& history, sample_index first, sample_index end);
+
+    const notch_filter& notch() const { return d_state.notch; }
 
     static constexpr unsigned bins = 64;
 
 private:
     using spectrum = std::array<float, bins>;
 
-    spectrum snapshot(const sample_history& history);
+    spectrum snapshot(const sample_history& history, sample_index first);
+    void add(const spectrum& power);
     void design_notch(float median);
 
     unsigned d_taps;
@@ -43,14 +48,16 @@ private:
     std::array<std::complex<double>, bins> d_roots; //!< of unity
 
     sample_index d_position = 0;
-    unsigned d_count = 0; //!< of the snapshots in the mean
-    spectrum d_mean{};    //!< with a sum of 1
-    spectrum d_last{};
-    //! The mean of the lesser of two snapshots in a row. Interference lasts that long,
-    //! and the tones of a preamble do not.
-    spectrum d_lasting{};
-    std::vector<sample> d_dc; //!< of each antenna, in the last snapshot
-    notch_filter d_notch;
+    struct {
+        unsigned count = 0; //!< of the snapshots in the mean
+        spectrum mean{};    //!< with a sum of 1
+        spectrum last{};
+        //! The mean of the lesser of two snapshots in a row. Interference lasts that
+        //! long, and the tones of a preamble do not.
+        spectrum lasting{};
+        std::array<sample, link_limits::max_rx> dc{}; //!< in the last snapshot
+        notch_filter notch;
+    } d_state;
 };
 
 } // namespace gr::stbc::ofdm

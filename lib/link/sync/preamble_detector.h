@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "conditioning.h"
 #include "link/frame/frame_layout.h"
-#include "sample_kernels.h"
 
 #include <optional>
 
@@ -13,13 +13,18 @@ struct preamble_candidate {
     sample_index start;    //!< to within a period or two
     double carrier_offset; //!< in carriers, modulo 4
     double correlation;    //!< from 0 to 1; SNR / (SNR + 1) for a true preamble
-    double level;          //!< the rms of its samples, without their mean
+    antenna_set antennas;  //!< the one that showed it, or all together
+    //! The rms of each antenna's samples, without their mean; 0 if it is silent.
+    std::array<float, link_limits::max_rx> levels;
 };
 
 /*!
- * \brief Delay-and-correlate detection, after Schmidl and Cox, summed over the antennas.
+ * \brief Delay-and-correlate detection, after Schmidl and Cox.
  *
- * The test is a ratio, so the input's level does not matter, and means are taken out, so
+ * Each antenna is searched by itself, so that no other can hide its preamble. The mean of
+ * their correlations is searched too, for a preamble that is too weak for any one.
+ *
+ * The test is a ratio, so an antenna's level does not matter, and means are taken out, so
  * a DC offset does not either. No sum runs on, so one huge sample leaves no trace.
  */
 class preamble_detector
@@ -30,31 +35,50 @@ public:
     //! Starts again. Two periods before this index must be in the history.
     void restart(sample_index index);
 
-    //! The history must reach this far for the next step.
+    //! The history must reach this far for the next period.
     sample_index due() const { return d_position + d_period; }
 
-    //! Takes in one period. A candidate comes a few periods after its preamble's end.
-    std::optional<preamble_candidate> step(const sample_history& history,
-                                           const notch_filter& notch);
+    //! Takes in periods up to \p end, and stops early once it has candidates. They come 3
+    //! to 10 periods after their preamble's end, the clearest first.
+    //! \returns those, valid until the next call
+    span<const preamble_candidate>
+    search(const sample_history& history, const notch_filter& notch, sample_index end);
 
 private:
     static constexpr unsigned periods = frame_layout::preamble_periods;
     //! A candidate is the best within this many periods on either side.
     static constexpr unsigned guard = 3;
+    //! The periods whose sums are kept, and the most that are summed in one go.
+    static constexpr unsigned ring = 32, batch = 16;
 
-    std::optional<preamble_candidate> test_window();
+    //! Of one antenna in one window.
+    struct correlation {
+        sample ratio;
+        float energy; //!< without that of the mean; 0 if it is silent
+    };
+    //! The best window of late, in one antenna or in their mean.
+    struct peak {
+        std::optional<preamble_candidate> candidate;
+        double score = 0;
+        unsigned age = 0; //!< in periods
+    };
+
+    correlation correlate(unsigned rx) const;
+    void test_window();
+    void offer(peak& best, sample ratio, double energy, antenna_set antennas);
+    void release_peaks();
 
     unsigned d_period;
-    double d_threshold;
-    sample_index d_position = 0;
-    float d_mean_scale; //!< takes a total to a value whose power is the mean's energy
     unsigned d_num_rx;
-    unsigned d_newest = 0; //!< in the ring of sums
-    std::array<period_sums, periods> d_sums{};
-    std::vector<sample> d_filtered; //!< two periods of each antenna
-    std::optional<preamble_candidate> d_best;
-    unsigned d_best_age = 0;
-    unsigned d_untested = 0; //!< windows to pass over
+    float d_mean_scale; //!< takes a total to a value whose power is the mean's energy
+    sample_index d_position = 0;
+    unsigned d_next = 0;             //!< in the ring
+    unsigned d_untested = 0;         //!< windows to pass over
+    std::vector<period_sums> d_sums; //!< [rx][ring]
+    std::vector<sample> d_filtered;
+    std::array<correlation, link_limits::max_rx> d_window{};
+    std::vector<peak> d_peaks; //!< of each antenna, and then of their mean
+    std::vector<preamble_candidate> d_found;
 };
 
 } // namespace gr::stbc::ofdm

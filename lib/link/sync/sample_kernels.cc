@@ -62,6 +62,24 @@ HWY_INLINE sample sample_sum(hn::Vec<Tag> v)
 }
 #endif
 
+//! Stores the sum of each vector's samples, one after the other.
+HWY_INLINE void store_sums(samples_vec a, samples_vec b, sample* to)
+{
+#if HWY_TARGET == HWY_AVX2
+    const hn::Half<float_tag> half;
+    const hn::Repartition<double, float_tag> pairs;
+    const auto x = hn::BitCast(pairs, a), y = hn::BitCast(pairs, b);
+    const vec both = hn::BitCast(floats, hn::InterleaveLower(pairs, x, y)) +
+                     hn::BitCast(floats, hn::InterleaveUpper(pairs, x, y));
+    hn::StoreU(hn::LowerHalf(half, both) + hn::UpperHalf(half, both),
+               half,
+               reinterpret_cast<float*>(to));
+#else
+    to[0] = sample_sum(a);
+    to[1] = sample_sum(b);
+#endif
+}
+
 //! Calls step(from, to) on each vector. The last, if it is not whole, goes through a
 //! copy.
 template <class Step>
@@ -162,28 +180,43 @@ void filter_lanes(const sample* from,
         });
 }
 
-void sum_lanes(const sample* samples,
-               std::ptrdiff_t antenna_stride,
-               unsigned num_rx,
-               unsigned period,
-               period_sums& sums)
+void sum_lanes(const sample* samples, unsigned period, unsigned count, period_sums* sums)
 {
-    samples_vec straight = each_sample(0), crossed = straight, energy = straight;
-    for (unsigned rx = 0; rx < num_rx; rx++, samples += antenna_stride) {
-        samples_vec total = each_sample(0);
-        for (unsigned i = 0; i < period; i += samples_per_vec) {
-            const samples_vec now = load_samples(samples + i),
-                              before = load_samples(samples + i - period);
-            straight = MulAdd(now, before, straight);
-            crossed = MulAdd(now, swapped(before), crossed);
-            energy = MulAdd(now, now, energy);
-            total = total + now;
+    for (; count > 0; count--, samples += period, sums++) {
+        samples_vec straight = each_sample(0), crossed = straight, energy = straight,
+                    total = straight;
+        for (const sample* run = samples; run < samples + period; run += 16) {
+#pragma GCC unroll 4
+            for (unsigned i = 0; i < 16; i += samples_per_vec) {
+                const samples_vec now = load_samples(run + i),
+                                  before = load_samples(run + i - period);
+                straight = MulAdd(now, before, straight);
+                crossed = MulAdd(now, swapped(before), crossed);
+                energy = MulAdd(now, now, energy);
+                total = total + now;
+            }
         }
-        sums.of[period_sums::totals + rx] = sample_sum(total);
+        store_sums(straight, crossed, sums->of.data() + period_sums::straight);
+        store_sums(energy, total, sums->of.data() + period_sums::energy);
     }
-    sums.of[period_sums::straight] = sample_sum(straight);
-    sums.of[period_sums::crossed] = sample_sum(crossed);
-    sums.of[period_sums::energy] = sample_sum(energy);
+}
+
+unsigned peak_lanes(const sample* samples, unsigned count, float share)
+{
+    const auto* parts = reinterpret_cast<const float*>(samples);
+    for (unsigned block = 0; block < count; block++, parts += 2 * peak_block) {
+        vec energy = all(0), peak = energy;
+#pragma GCC unroll 8
+        for (unsigned i = 0; i < peak_block; i += num_lanes) {
+            const vec a = hn::LoadU(floats, parts + i),
+                      b = hn::LoadU(floats, parts + peak_block + i);
+            energy = energy + (a * a + b * b);
+            peak = hn::Max(peak, hn::Max(a * a, b * b));
+        }
+        if (!hn::AllFalse(floats, peak > all(share) * hn::SumOfLanes(floats, energy)))
+            return block;
+    }
+    return count;
 }
 
 } // namespace gr::stbc::ofdm::HWY_NAMESPACE
@@ -196,6 +229,7 @@ HWY_EXPORT(copy_lanes);
 HWY_EXPORT(correct_lanes);
 HWY_EXPORT(filter_lanes);
 HWY_EXPORT(sum_lanes);
+HWY_EXPORT(peak_lanes);
 
 void copy_in_range(const sample* from, std::size_t count, part_range range, sample* to)
 {
@@ -218,13 +252,17 @@ void filter_samples(const sample* from,
     HWY_DYNAMIC_DISPATCH(filter_lanes)(from, count, filter, to);
 }
 
-void sum_period(const sample* samples,
-                std::ptrdiff_t antenna_stride,
-                unsigned num_rx,
-                unsigned period,
-                period_sums& sums)
+void sum_periods(const sample* samples,
+                 unsigned period,
+                 unsigned count,
+                 period_sums* sums)
 {
-    HWY_DYNAMIC_DISPATCH(sum_lanes)(samples, antenna_stride, num_rx, period, sums);
+    HWY_DYNAMIC_DISPATCH(sum_lanes)(samples, period, count, sums);
+}
+
+unsigned find_peaky_block(const sample* samples, unsigned count, float share)
+{
+    return HWY_DYNAMIC_DISPATCH(peak_lanes)(samples, count, share);
 }
 
 } // namespace gr::stbc::ofdm

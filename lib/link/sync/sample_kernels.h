@@ -52,23 +52,27 @@ void filter_samples(const sample* from,
                     const notch_filter& filter,
                     sample* to);
 
-//! Sums over one period. The first three are over all antennas, and are taken part by
-//! part.
-struct period_sums {
+//! Sums over one period of one antenna, taken part by part.
+struct alignas(32) period_sums {
     enum : unsigned {
         straight, //!< of the samples times those a period before
         crossed,  //!< the same, with the earlier samples' parts swapped
         energy,
-        totals //!< of each antenna's samples
+        total
     };
-    alignas(16) std::array<sample, totals + link_limits::max_rx + 1> of;
+    std::array<sample, 4> of;
 };
 
-//! \param period a multiple of 16. The period before each antenna's samples is read too.
-void sum_period(const sample* samples,
-                std::ptrdiff_t antenna_stride,
-                unsigned num_rx,
-                unsigned period,
-                period_sums& sums);
+//! \param period a multiple of 16. The period before the samples is read too.
+void sum_periods(const sample* samples,
+                 unsigned period,
+                 unsigned count,
+                 period_sums* sums);
+
+inline constexpr unsigned peak_block = 64;
+
+//! The first of \p count blocks of peak_block samples in which one real or imaginary part
+//! has more than this share of the energy; \p count if there is none.
+unsigned find_peaky_block(const sample* samples, unsigned count, float share);
 
 } // namespace gr::stbc::ofdm

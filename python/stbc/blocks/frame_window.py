@@ -24,6 +24,8 @@ MEASUREMENTS: Dict[str, Callable[[object], Any]] = {
     "freq_offset": pmt.to_double,
     "channel_power": pmt.f32vector_elements,
     "tx_delays": pmt.f32vector_elements,
+    "rx_snr_db": pmt.f32vector_elements,
+    "rx_freq_offset": pmt.f32vector_elements,
     "passes": pmt.to_uint64,
     "doppler": pmt.to_double,
 }

@@ -92,6 +92,11 @@ sample noise_burst(sample x, unsigned, std::size_t n, std::mt19937& random)
     return n / 320 == 6 ? x + gaussian(random, 20) : x;
 }
 
+sample slightly_mistuned(sample x, unsigned rx, std::size_t n, std::mt19937&)
+{
+    return x * phasor(two_pi * 0.018 * rx * n / 64);
+}
+
 #define STAGE(name) #name, stage::name
 const stage_case cases[] = {
     { STAGE(window_tracking),
@@ -99,6 +104,7 @@ const stage_case cases[] = {
       { 3, 20 },
       [](auto& c) { c.clock_offset_ppm = -300; } },
     { STAGE(gain_steps), { "fgd_rate1", 16, 1000 }, { 12, 20 }, {}, gain_falls },
+    { STAGE(antenna_offsets), { "fgd_rate2", 4, 500 }, { 4, 40 }, {}, slightly_mistuned },
     { STAGE(phase_smoothing),
       { "fgd_rate1", 16, 500 },
       { 6.5, 150, 1 },

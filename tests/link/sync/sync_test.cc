@@ -65,9 +65,9 @@ struct one_frame {
         std::vector<preamble_candidate> found;
         // The step from the zeros before the stream to a DC offset is a candidate too.
         while (detector.due() <= samples.end())
-            if (const auto candidate = detector.step(samples, {});
-                candidate && candidate->start > 0)
-                found.push_back(*candidate);
+            for (const auto& candidate : detector.search(samples, {}, samples.end()))
+                if (candidate.start > 0)
+                    found.push_back(candidate);
         return found;
     }
     //! From a candidate that is early, with the true offset modulo 4 and an
@@ -75,14 +75,14 @@ struct one_frame {
     acquisition acquire(double offset = 0, double error = 0, int early = 4) const
     {
         const preamble_candidate candidate{
-            start - early, std::remainder(offset, 4) + error, 0.9, 1
+            start - early, std::remainder(offset, 4) + error, 0.9, 3, { 1, 1 }
         };
-        return synchroniser(sender.layout(), 2).acquire(history(), candidate, {});
+        return synchroniser(sender.layout(), 2).acquire(history(), candidate, {}, 3);
     }
     notch_filter notch() const
     {
         const sample_history samples = history();
-        interference_monitor monitor(2, 9);
+        interference_monitor monitor(9);
         while (monitor.due() <= start)
             monitor.step(samples);
         return monitor.notch();

@@ -28,6 +28,7 @@ _LOSSES = {
     "unsupported": "in a mode that this receiver cannot take",
 }
 _WINDOW_FRAMES = 256  # enough to span several fades, and few enough to follow a change
+_LEFT_OUT_DB = -99  # the receiver gives -100 dB for an antenna that it did not use
 _MISSING_SHOWN = 8
 _FEWEST_TO_EXPLAIN = 20  # frames, while running: fewer may all lie in one fade
 
@@ -139,6 +140,12 @@ class ReceivingEnd:
         offset = round(reading.freq_offset)
         text = f"SNR {reading.snr_db:.1f} dB, frequency offset {offset:+} Hz"
         yield "measured", text + (f", {iterations:.1f} iterations" if iterations else "")
+        if self._num_rx > 1 and "rx_snr_db" in summary.means:
+            antennas = zip(summary.means["rx_snr_db"], summary.means["rx_freq_offset"])
+            for number, (snr_db, hertz) in enumerate(antennas):
+                heard = f"SNR {snr_db:.1f} dB, frequency offset {round(hertz):+} Hz"
+                state = heard if snr_db > _LEFT_OUT_DB else "left out: no frame in it"
+                yield "" if number else "antennas", f"rx{number} {state}"
         if with_pairs:
             pairs = decibels(reading.power).reshape(-1, self._num_rx)
             for number, row in enumerate(pairs):
