@@ -35,6 +35,7 @@ public:
               layout, num_rx, std::ref(d_counters.pdu_drops), [this] { out_of_time(); })
     {
         d_pool.set_threads(d_threads);
+        ask_for_long_buffers();
         d_input.on_loss = [this](const auto&... what) { report_loss(what...); };
     }
 
@@ -48,6 +49,12 @@ public:
     ofdm_rx_stats stats() const override { return d_counters.stats(); }
     ofdm_rx_survey survey() const override { return d_input.survey(); }
 
+    bool start() override
+    {
+        set_relative_rate(1, 1);
+        return true;
+    }
+
     //! The frames in hand are delivered or abandoned, so that each one seen is counted.
     bool stop() override
     {
@@ -55,6 +62,7 @@ public:
         d_pool.finish();
         d_deadline = never;
         d_pdus.set_stopping(false);
+        ask_for_long_buffers();
         return true;
     }
 
@@ -85,9 +93,14 @@ private:
     using clock = std::chrono::steady_clock;
     static constexpr clock::time_point never = clock::time_point::max();
 
+    //! The usual buffers hold about one frame, so every thread upstream would wake for
+    //! each. GNU Radio gives a decimator twice its ratio. Once started, we must take
+    //! single samples again.
+    void ask_for_long_buffers() { set_relative_rate(1, 16384); }
+
     void begin_stop()
     {
-        // An ordinary frame takes a few milliseconds, and a thread has eight in hand.
+        // An ordinary frame takes a few milliseconds, and a thread has 16 in hand.
         constexpr std::chrono::milliseconds grace(250);
         d_pdus.set_stopping(true);
         if (d_deadline.load() == never)

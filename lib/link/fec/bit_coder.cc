@@ -57,17 +57,21 @@ void for_each_stretch(const bit_format& format, Visit visit)
 void scramble(const bit_format& format, soft_bit* llrs)
 {
     for_each_stretch(format, [llrs](auto first, auto, auto scrambler, auto count) {
-        soft_bit* own = llrs + first;
-        for (std::size_t i = 0; i < count; i++)
-            own[i] = (own[i] ^ -scrambler[i]) + scrambler[i];
+        negate_soft_bits({ llrs + first, count }, scrambler);
     });
 }
 
 //! The mean entropy of bits with these LLRs, in bits.
 float mean_entropy(span<const soft_bit> llrs, float steps_per_nat)
 {
+    // A thousand bits are sample enough. These steps visit each place of the puncturing.
+    const std::size_t every = 5 + 12 * (llrs.size() / 12000);
+    std::array<unsigned, 256> counts{};
+    for (std::size_t i = 0; i < llrs.size(); i += every)
+        counts[static_cast<std::uint8_t>(llrs[i])]++;
+
     static const auto by_quarter_nat = [] {
-        std::array<float, 128> entropies{};
+        std::array<float, 64> entropies{};
         for (unsigned size = 0; size < entropies.size(); size++) {
             const double wrong = 1 / (1 + std::exp(size / 4.0F));
             entropies[size] =
@@ -75,12 +79,10 @@ float mean_entropy(span<const soft_bit> llrs, float steps_per_nat)
         }
         return entropies;
     }();
-    // Every fifth bit is sample enough, and visits each place of the puncturing.
-    constexpr std::size_t every = 5;
-    const int scale = std::lround(256 * 4 / steps_per_nat);
-    float sum = 0;
-    for (std::size_t i = 0; i < llrs.size(); i += every)
-        sum += by_quarter_nat[std::min(std::abs(llrs[i]) * scale >> 8, 127)];
+    float sum = counts[0];
+    for (unsigned size = 1; size < 128 && 4 * size < 64 * steps_per_nat; size++)
+        sum += (counts[size] + counts[256 - size]) *
+               by_quarter_nat[4 * size / steps_per_nat];
     return sum / divide_up(llrs.size(), every);
 }
 
@@ -128,13 +130,7 @@ void bit_coder::decode(const bit_format& format,
                                                    : grid.size());
     round_soft_bits(llrs, scale, limit, d_channel_bits.size(), d_channel_bits.data());
     d_copies.resize(grid.size());
-    const soft_bit* from = d_channel_bits.data();
-    soft_bit* to = d_copies.data();
-    // The places follow no pattern, and a vector's gather is no faster.
-    const span<const std::int32_t> places = codec.places(grid, order);
-#pragma GCC unroll 8
-    for (const std::int32_t place : places)
-        *to++ = from[place];
+    codec.deinterleave(grid, order, d_channel_bits, d_copies);
     scramble(format, d_copies.data());
 
     const std::size_t coded = format.coded_bits();
@@ -161,30 +157,30 @@ float bit_coder::feed_back(const bit_format& format, float* priors)
 {
     fec_codec& codec = codec_of(format);
     const bit_grid& grid = format.grid;
-    const std::int32_t* places = codec.places(grid, bit_order::rows).data();
     const std::size_t coded = d_sums.size();
     d_feedback.resize(grid.size());
     codec.extrinsic({ d_feedback.data(), coded });
     const float steps = codec.llrs.steps_per_nat;
     const float entropy = mean_entropy({ d_feedback.data(), coded }, steps);
 
-    // A bit that is repeated has its other copies' word too.
-    for (std::size_t i = 0; i < std::min(coded, grid.size() - coded); i++) {
-        const int all = d_feedback[i] + d_sums[i];
-        for (std::size_t copy = i; copy < grid.size(); copy += coded)
-            d_feedback[copy] = std::clamp(all - d_copies[copy], -127, 127);
+    // A bit that is repeated has its other copies' word too. The first copy is written
+    // last.
+    soft_bit* feedback = d_feedback.data();
+    const soft_bit *sums = d_sums.data(), *copies = d_copies.data();
+    const std::size_t size = grid.size();
+    for (std::size_t copy = divide_up(size, coded); copy-- > 0;) {
+        const std::size_t first = copy * coded;
+        for (std::size_t i = 0, count = std::min(coded, size - std::max(first, coded));
+             i < count;
+             i++)
+            feedback[first + i] =
+                std::clamp<short>(feedback[i] + sums[i] - copies[first + i], -127, 127);
     }
     scramble(format, d_feedback.data());
 
     d_channel_bits.resize(grid.size() / band_data * row_lanes);
-    soft_bit* rows = d_channel_bits.data();
-    const soft_bit* feedback = d_feedback.data();
-#pragma GCC unroll 8
-    for (std::size_t i = 0, count = grid.size(); i < count; i++)
-        rows[places[i]] = feedback[i];
-    const float scale = codec.llrs.feedback_scale / steps;
-    for (const soft_bit llr : d_channel_bits)
-        *priors++ = scale * llr;
+    codec.interleave(grid, d_feedback, d_channel_bits);
+    expand_soft_rows(d_channel_bits, codec.llrs.feedback_scale / steps, priors);
     return entropy;
 }
 

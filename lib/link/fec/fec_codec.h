@@ -42,6 +42,14 @@ public:
     //! Where each coded bit, and then each repetition, lies among the channel bits.
     //! Valid until the next call. By default, the interleaver of header version 1.
     virtual span<const std::int32_t> places(const bit_grid& grid, bit_order order);
+    //! From the channel bits to the order of sending, by those places.
+    virtual void deinterleave(const bit_grid& grid,
+                              bit_order order,
+                              span<const soft_bit> channel,
+                              span<soft_bit> sent);
+    //! And back, to the order of rows.
+    virtual void
+    interleave(const bit_grid& grid, span<const soft_bit> sent, span<soft_bit> channel);
 
     const llr_format llrs;
 

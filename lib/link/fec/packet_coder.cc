@@ -3,8 +3,8 @@
 
 #include <gnuradio/stbc/qam_points.h>
 
-#include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
+#include <zlib.h>
 
 namespace gr::stbc::ofdm {
 namespace {
@@ -12,10 +12,8 @@ namespace {
 //! It covers the header too, so a packet never passes under a header that is not its own.
 std::uint32_t packet_check(const frame_header& header, const std::uint8_t* packet)
 {
-    boost::crc_32_type crc;
-    crc.process_bytes(pack_header(header).data(), header_field_bytes);
-    crc.process_bytes(packet, header.length);
-    return crc.checksum();
+    return crc32(
+        crc32(0, pack_header(header).data(), header_field_bytes), packet, header.length);
 }
 
 } // namespace

@@ -3,7 +3,7 @@
 #define HWY_TARGET_INCLUDE "link/fec/soft_bit_kernels.cc"
 #include <hwy/foreach_target.h>
 
-#include "core/simd/lanes-inl.h"
+#include "core/simd/rows-inl.h"
 #include "soft_bit_kernels.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,6 +28,25 @@ void round_lanes(
         to[i] = hn::GetLane(rounded(all(from[i])));
 }
 
+void expand_lanes(span<const soft_bit> from, float scale, float* to)
+{
+    for (std::size_t row = 0; row < from.size(); row += row_lanes)
+        for (std::size_t i = row; i < row + band_data; i += num_lanes)
+            hn::StoreU(
+                hn::ConvertTo(floats, hn::PromoteTo(ints, hn::LoadU(narrow, &from[i]))) *
+                    all(scale),
+                floats,
+                to + i);
+}
+
+void negate_lanes(span<soft_bit> llrs, const std::uint8_t* HWY_RESTRICT bits)
+{
+    for (soft_bit& llr : llrs) {
+        llr = (llr ^ -*bits) + *bits;
+        bits++;
+    }
+}
+
 void transpose_lanes(const soft_bit* from,
                      std::size_t from_stride,
                      std::size_t rows,
@@ -35,10 +54,13 @@ void transpose_lanes(const soft_bit* from,
                      soft_bit* to,
                      std::size_t to_stride)
 {
-    constexpr hn::CappedTag<soft_bit, 16> bytes;
+    constexpr hn::CappedTag<soft_bit, transposed_tile> bytes;
     constexpr unsigned size = hn::MaxLanes(bytes);
-    for (std::size_t row = 0; row < rows; row += size) {
-        for (std::size_t column = 0; column < columns; column += size) {
+    // The last tile of either side overlaps the one before.
+    for (std::size_t down = 0; down < rows; down += size) {
+        for (std::size_t across = 0; across < columns; across += size) {
+            const std::size_t row = HWY_MIN(down, rows - size),
+                              column = HWY_MIN(across, columns - size);
             hn::Vec<decltype(bytes)> tile[2][size];
             for (unsigned i = 0; i < size; i++)
                 tile[0][i] = hn::LoadU(bytes, from + (row + i) * from_stride + column);
@@ -68,7 +90,19 @@ HWY_AFTER_NAMESPACE();
 namespace gr::stbc::ofdm {
 
 HWY_EXPORT(round_lanes);
+HWY_EXPORT(expand_lanes);
+HWY_EXPORT(negate_lanes);
 HWY_EXPORT(transpose_lanes);
+
+void negate_soft_bits(span<soft_bit> llrs, const std::uint8_t* bits)
+{
+    HWY_DYNAMIC_DISPATCH(negate_lanes)(llrs, bits);
+}
+
+void expand_soft_rows(span<const soft_bit> from, float scale, float* to)
+{
+    HWY_DYNAMIC_DISPATCH(expand_lanes)(from, scale, to);
+}
 
 void round_soft_bits(
     const float* from, float scale, float limit, std::size_t count, soft_bit* to)

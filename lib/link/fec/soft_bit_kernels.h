@@ -12,6 +12,12 @@ namespace gr::stbc::ofdm {
 void round_soft_bits(
     const float* from, float scale, float limit, std::size_t count, soft_bit* to);
 
+//! to[i] = from[i] * scale, in the lanes of each row that hold data.
+void expand_soft_rows(span<const soft_bit> from, float scale, float* to);
+
+//! Negates each LLR whose bit is 1. The bits are one to a byte.
+void negate_soft_bits(span<soft_bit> llrs, const std::uint8_t* bits);
+
 //! Bit i of some bytes, with the first bit highest.
 inline unsigned bit_of(const std::uint8_t* bytes, std::size_t i)
 {
@@ -27,7 +33,9 @@ inline void pack_bits(const std::uint8_t* bits, std::size_t count, std::uint8_t*
             boost::endian::load_little_u64(bits + 8 * i) * 0x8040201008040201U >> 56;
 }
 
-//! Row i of `to` becomes column i of `from`. Both sizes are multiples of 16.
+inline constexpr std::size_t transposed_tile = 16;
+
+//! Row i of `to` becomes column i of `from`. Both sizes are at least a tile.
 void transpose_soft_bits(const soft_bit* from,
                          std::size_t from_stride,
                          std::size_t rows,

@@ -16,6 +16,8 @@ struct bit_grid {
     unsigned carriers = 0;
     unsigned bits_per_codeword = 0;
 
+    //! The bits on one carrier.
+    std::size_t depth() const { return blocks * bits_per_codeword; }
     std::size_t codewords() const { return blocks * carriers; }
     std::size_t size() const { return codewords() * bits_per_codeword; }
     bool operator==(const bit_grid& other) const

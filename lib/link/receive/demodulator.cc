@@ -30,16 +30,20 @@ void demodulator::open(const antenna_streams& frame,
     d_grid = payload_format(header, *code, layout.data_carriers.size()).grid;
     d_llrs.resize(layout.bands(), d_grid.blocks, d_grid.bits_per_codeword);
     d_priors.resize(layout.bands(), d_grid.blocks, d_grid.bits_per_codeword);
-    // Expectation propagation gains 0.1 dB and saves a pass in six where layers of a
-    // larger QAM overlap. It does nothing for QPSK or at rate 1.
-    d_ep_steps = header.qam_order > 4 && code->num_symbols() > code->num_slots() &&
-                 stages.has(stage::expectation_propagation);
+    d_likelihoods.resize(layout.bands(), d_grid.blocks, 2 * 2 * code->num_symbols());
+    // Expectation propagation gains 0.2 dB where layers of a larger QAM overlap. With
+    // QPSK it delivers no more, and at rate 1 it does nothing.
+    d_propagates = header.qam_order > 4 && code->num_symbols() > code->num_slots() &&
+                   stages.has(stage::expectation_propagation);
 
     d_estimator.begin(frame, header, *code, stages);
     for (const frame_step& step : d_estimator.plan().steps) {
         d_estimator.predict(step);
         if (d_estimator.plan().fast && step.kind == frame_step::payload) {
-            detect_view(d_estimator.view(step), false, d_ep_steps);
+            const payload_view view = d_estimator.view(step);
+            detect_view(view, false, false);
+            if (d_propagates)
+                detect_view(view, false, true);
             measure(step, false);
         }
         d_estimator.correct(step);
@@ -67,14 +71,15 @@ pic_job demodulator::job_for(const payload_view& view, unsigned band)
              d_llrs.at(band, view.first_block) };
 }
 
-void demodulator::detect_view(const payload_view& view,
-                              bool with_priors,
-                              unsigned ep_steps)
+void demodulator::detect_view(const payload_view& view, bool with_priors, bool propagate)
 {
     for (unsigned band = 0; band < d_estimator.layout().bands(); band++) {
         pic_job job = job_for(view, band);
         job.priors = with_priors ? d_priors.at(band, view.first_block) : nullptr;
-        job.ep_steps = ep_steps;
+        job.likelihoods =
+            d_propagates ? d_likelihoods.at(band, view.first_block) : nullptr;
+        job.propagate = propagate;
+        job.coarse_priors = with_priors;
         d_detectors->linear->detect(job);
     }
 }
@@ -84,7 +89,7 @@ span<const float> demodulator::detect(bool with_priors)
     // In a fast channel, open() has already detected every step once.
     if (with_priors || !d_estimator.plan().fast)
         for_each_view([&](const payload_view& view) {
-            detect_view(view, with_priors, with_priors ? d_ep_steps : 0);
+            detect_view(view, with_priors, with_priors && d_propagates);
         });
     return { d_llrs.at()->lanes, d_llrs.size() * row_lanes };
 }
@@ -93,23 +98,16 @@ span<const float> demodulator::detect(bool with_priors)
 const step_residual& demodulator::measure(const frame_step& step, bool with_priors)
 {
     channel_meter& meter = d_estimator.start_measurement(step);
-    d_posteriors.resize(d_grid.bits_per_codeword);
-    for (unsigned band = 0; band < d_estimator.layout().bands(); band++) {
-        for (std::size_t i = 0; i < step.symbols / d_code->num_slots(); i++) {
-            const real_row* llrs = d_llrs.at(band, step.index + i);
-            const real_row* priors = d_priors.at(band, step.index + i);
-            for (unsigned bit = 0; with_priors && bit < d_posteriors.size(); bit++)
-                for (unsigned lane = 0; lane < band_data; lane++)
-                    d_posteriors[bit][lane] = priors[bit][lane] + llrs[bit][lane];
+    for (unsigned band = 0; band < d_estimator.layout().bands(); band++)
+        for (std::size_t i = 0; i < step.symbols / d_code->num_slots(); i++)
             meter.add(band,
                       i,
                       d_detectors->linear->soft_codewords(
-                          with_priors ? d_posteriors.data() : llrs,
+                          d_llrs.at(band, step.index + i),
+                          with_priors ? d_priors.at(band, step.index + i) : nullptr,
                           band_data,
                           meter.sent().data(),
                           d_estimator.channel().outer()));
-        }
-    }
     d_estimator.finish_measurement(step);
     return meter.residual();
 }

@@ -54,7 +54,7 @@ private:
     template <class Visit>
     void for_each_view(Visit visit, std::size_t end_block = SIZE_MAX);
     pic_job job_for(const payload_view& view, unsigned band);
-    void detect_view(const payload_view& view, bool with_priors, unsigned ep_steps);
+    void detect_view(const payload_view& view, bool with_priors, bool propagate);
     const step_residual& measure(const frame_step& step, bool with_priors);
     void fill_segment(const payload_view& view, std::size_t first, std::size_t end);
 
@@ -67,10 +67,10 @@ private:
     mode_detectors* d_detectors = nullptr;
     stage_set d_stages;
     bit_grid d_grid;
-    unsigned d_ep_steps = 0;
-    band_rows<real_row> d_llrs;   //!< [band][block][bit]
-    band_rows<real_row> d_priors; //!< the same
-    std::vector<real_row> d_posteriors;
+    bool d_propagates = false;
+    band_rows<real_row> d_llrs;        //!< [band][block][bit]
+    band_rows<real_row> d_priors;      //!< the same
+    band_rows<real_row> d_likelihoods; //!< of the last pass, as a pic_job has them
     band_rows<complex_row> d_equalised;
     payload_segment d_segment;
 };

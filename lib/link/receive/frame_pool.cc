@@ -56,13 +56,16 @@ void frame_pool::set_threads(unsigned threads)
         d_workers.emplace_back([this] { work(); });
 }
 
+//! If there are more jobs than that, it waits until half have gone, and so wakes seldom.
 frame_pool::lock frame_pool::wait_for_room(std::size_t most_jobs)
 {
     lock held(d_mutex);
+    d_awaited_jobs = d_jobs.size() > most_jobs ? most_jobs / 2 : most_jobs;
     do
         d_while_waiting();
-    while (!d_room_made.wait_for(
-        held, std::chrono::milliseconds(20), [&] { return d_jobs.size() <= most_jobs; }));
+    while (!d_room_made.wait_for(held, std::chrono::milliseconds(20), [&] {
+        return d_jobs.size() <= d_awaited_jobs;
+    }));
     return held;
 }
 
@@ -71,7 +74,7 @@ frame_pool::job& frame_pool::add_job(lock& held, result_handler handle)
 {
     // A frame may take ten times as long as those behind it, which the other workers get
     // on with.
-    constexpr std::size_t jobs_per_worker = 8;
+    constexpr std::size_t jobs_per_worker = 16;
     held = wait_for_room(jobs_per_worker * d_workers.size());
     if (d_spare.empty())
         d_spare.push_back(std::make_unique<job>(d_num_rx));
@@ -146,7 +149,8 @@ void frame_pool::hand_over(lock& held)
         held.lock();
         d_spare.push_back(std::move(d_jobs.front()));
         d_jobs.pop_front();
-        d_room_made.notify_one();
+        if (d_jobs.size() == d_awaited_jobs)
+            d_room_made.notify_one();
     }
     d_handing_over = false;
 }

@@ -77,6 +77,7 @@ private:
     std::condition_variable d_room_made;
     std::deque<std::unique_ptr<job>> d_jobs;
     std::vector<std::unique_ptr<job>> d_spare;
+    std::size_t d_awaited_jobs = 0; //!< what the caller last waited for
     bool d_handing_over = false;
     bool d_ending = false;
 };

@@ -8,30 +8,35 @@ namespace gr::stbc::ofdm {
 
 namespace {
 
-// These were measured where a tenth of 500 packets of rate-2 16-QAM is lost, on the
-// channel of docs/link.md. As they stand, 451 arrive, in 3.74 passes a frame.
+// These were measured where a tenth of the packets of rate-2 16-QAM is lost, on the
+// channel of docs/link.md.
 
-//! A pass that leaves this share of the entropy has stalled. With 0.8, 447 arrive. With
-//! 1, no more do, and a frame takes 3.83 passes.
+//! A pass that leaves this share of the entropy has stalled. With 0.8, one packet in a
+//! hundred is given up too soon. With 1, no more arrive, and frames take 2% more passes.
 constexpr float stalled_share = 0.93F;
-//! The channel is estimated again once the entropy has fallen to this share. With 1/3,
-//! 446 arrive, with 1, 449, and with no new estimates, 420.
-constexpr float refining_share = 2 / 3.0F;
+//! The channel is estimated again whenever the entropy has fallen to this share, at first
+//! of one bit. Doing so from the first pass on, and at 2/3, delivers no more. Never doing
+//! so loses six packets in a hundred more.
+constexpr float refining_share = 0.45F;
 
 //! What the passes since the last exact one have achieved.
 struct convergence {
     bool exact_tried = false;
     bool stalled = false;
     float least_entropy = std::numeric_limits<float>::max();
-    float refined_at = least_entropy; //!< the entropy when the channel was last estimated
+    bool refined = false;
+    float refined_at = 1; //!< the entropy when the channel was last estimated
 
     explicit convergence(const std::vector<failed_pass>& passes)
     {
         for (std::size_t i = 0; i < passes.size(); i++) {
             if (passes[i].kind == pass_kind::exact) {
                 exact_tried = true;
-                least_entropy = refined_at = std::numeric_limits<float>::max();
+                least_entropy = std::numeric_limits<float>::max();
+                refined_at = 1;
+                refined = false;
             } else if (passes[i].kind == pass_kind::refined) {
+                refined = true;
                 refined_at = passes[i - 1].entropy;
             }
             stalled = passes[i].entropy >= stalled_share * least_entropy;
@@ -57,9 +62,13 @@ pass_kind next_pass(const frame_progress& progress)
     // Without FEC, LLRs help only the few bits that are repeated to fill the last block.
     if (!has_fec)
         return exact_may_help && copies_differ ? pass_kind::exact : pass_kind::none;
+    // The channel's estimate may be what holds the frame back.
+    const bool last = passes.size() + 1 == max_passes;
+    if (so_far.stalled && !so_far.refined && !(last && exact_may_help))
+        return pass_kind::refined;
     // A linear detector can fail where the channel is nearly singular, though ML would
     // not.
-    if (exact_may_help && (so_far.stalled || passes.size() + 1 == max_passes))
+    if (exact_may_help && (so_far.stalled || last))
         return pass_kind::exact;
     if (so_far.stalled)
         return pass_kind::none;

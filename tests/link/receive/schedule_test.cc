@@ -18,24 +18,24 @@ std::string passes_of(frame_progress progress, const std::vector<float>& entropi
 }
 
 constexpr auto ample = capacity_margin::ample, slim = capacity_margin::slim;
-const std::vector<float> falling{ 0.9, 0.7, 0.5, 0.4, 0.3, 0.2 }, stuck(6, 0.5);
+const std::vector<float> falling{ 0.9, 0.4, 0.3, 0.1, 0.08, 0.05 }, stuck(8, 0.5);
 
-TEST(schedule, refines_the_channel_whenever_a_third_of_the_entropy_has_gone)
+TEST(schedule, refines_the_channel_whenever_the_entropy_has_more_than_halved)
 {
-    EXPECT_EQ(passes_of({ 6, true, {}, slim }, falling), "lrlrlr");
+    EXPECT_EQ(passes_of({ 6, true, {}, slim }, falling), "llrlrl");
 }
 
 TEST(schedule, gives_up_when_the_passes_stall_or_the_channel_is_too_poor)
 {
-    EXPECT_EQ(passes_of({ 6, true, {}, slim }, stuck), "lr");
+    EXPECT_EQ(passes_of({ 6, true, {}, slim }, stuck), "llr");
     EXPECT_EQ(passes_of({ 6, true, {}, capacity_margin::none }, falling), "l");
 }
 
 TEST(schedule, tries_exact_ml_once_before_it_gives_up_a_good_channel)
 {
-    EXPECT_EQ(passes_of({ 6, true, {}, ample }, stuck), "lrer");
+    EXPECT_EQ(passes_of({ 8, true, {}, ample }, stuck), "llrelr");
     unsigned limit = 1;
-    for (const char* expected : { "e", "le", "lre", "lrle", "lrlre" })
+    for (const char* expected : { "e", "le", "lle", "llre", "llrle" })
         EXPECT_EQ(passes_of({ limit++, true, {}, ample }, falling), expected);
 }
 

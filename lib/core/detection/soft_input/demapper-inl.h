@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
-// From the LLRs of a symbol's bits to its mean and variance, and from a Gaussian back.
+// From the LLRs of a symbol's bits to a Gaussian of its mean and variance, and from a
+// Gaussian back.
 #if defined(STBC_DEMAPPER_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef STBC_DEMAPPER_INL_H
 #undef STBC_DEMAPPER_INL_H
@@ -8,7 +9,7 @@
 #define STBC_DEMAPPER_INL_H
 #endif
 
-#include "core/simd/lanes-inl.h"
+#include "core/simd/rows-inl.h"
 #include "pic_program.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -21,160 +22,212 @@ constexpr float least_variance = 6e-7F;
 //! e^x for x up to 0, to five digits, in a third of the steps of Highway's Exp().
 HWY_INLINE vec quick_exp(vec x)
 {
-    // Below this the result no longer matters, and products of two stay normal numbers.
-    const vec power = hn::Max(x, all(-30)) * all(1.44269504F);
-    const int_vec whole = hn::NearestInt(power);
-    const vec rest = power - hn::ConvertTo(floats, whole);
+    // Below this the result no longer matters, and products of four stay normal numbers.
+    const vec power = hn::Max(x, all(-20)) * all(1.44269504F);
+    // The sum is rounded to a whole number, which its low bits then hold.
+    const vec whole = power + all(0x1.8p23F);
+    const vec rest = power - (whole - all(0x1.8p23F));
     vec sum = all(0.00967F); // a minimax fit to 2^rest
     for (const float term : { 0.0558755F, 0.2402212F, 0.6931273F, 1.0F })
         sum = hn::MulAdd(sum, rest, all(term));
-    return hn::BitCast(floats, hn::BitCast(ints, sum) + hn::ShiftLeft<23>(whole));
+    return hn::BitCast(
+        floats, hn::BitCast(ints, sum) + hn::ShiftLeft<23>(hn::BitCast(ints, whole)));
 }
 
 //! The same to 3%, by writing a float's bits (Schraudolph, 1999).
 HWY_INLINE vec rough_exp(vec x)
 {
-    return hn::BitCast(floats,
-                       hn::NearestInt(hn::MulAdd(hn::Max(x, all(-30)),
-                                                 all(0x1p23F * 1.44269504F),
-                                                 all(0x1p23F * 126.957F))));
+    // Beside 512, the exponent wanted lies 9 bits under its place.
+    const vec power =
+        hn::MulAdd(hn::Max(x, all(-20)), all(1.44269504F), all(512 + 126.957F));
+    return hn::BitCast(floats, hn::ShiftLeft<9>(hn::BitCast(ints, power)));
 }
 
-//! What is known of each row of the layout. A Gaussian likelihood is kept as its
-//! precision, and its precision times its mean, which is the information form.
-struct row_beliefs {
-    vec* mean;
-    vec* variance;
+//! A Gaussian for each row of the layout: 1 / its variance, and its mean times that.
+struct gaussians {
     vec* precision;
     vec* information;
-    vec*
-        coupling; //!< between a symbol's I and Q, at its row of I; for whole symbols only
+    vec* coupling =
+        nullptr; //!< of a symbol's I and Q, at its row of I; for whole symbols only
+};
+
+//! The LLRs of a vector of codewords, where they lie.
+struct llr_lanes {
+    const real_row* rows;
+    unsigned lane;
+    bool coarse = false; //!< they are known only to about a tenth
+    HWY_INLINE vec operator[](unsigned bit) const
+    {
+        return rows != nullptr ? load(rows[bit], lane) : all(0);
+    }
 };
 
 //! One axis of every symbol. \tparam Bits that it carries
 template <unsigned Bits>
-struct axis_demapper {
-    static constexpr unsigned size = 1U << Bits;
-
-    //! The log-probability of each label. Either of the pointers may be null.
-    static HWY_INLINE void metrics(const axis_labels& axis,
-                                   const vec* priors,
-                                   const row_beliefs* seen,
-                                   unsigned row,
-                                   vec* metric)
+class axis_demapper
+{
+public:
+    //! The Gaussians that the priors give.
+    static void
+    moments(const pic_program& p, unsigned which, llr_lanes priors, gaussians out)
     {
-        metric[0] = all(0);
-        for (unsigned bit = 0; bit < Bits; bit++) {
-            const vec prior = priors != nullptr ? priors[axis.places[bit]] : all(0);
-            for (unsigned label = 0; label < 1U << bit; label++)
-                metric[label | 1U << bit] = metric[label] + prior;
-        }
-        if (seen == nullptr)
-            return;
-        const vec information = seen->information[row];
-        const vec half = seen->precision[row] * all(0.5F);
-        for (unsigned label = 0; label < size; label++) {
-            const vec level = all(axis.levels[label]);
-            metric[label] =
-                hn::MulAdd(level, hn::NegMulAdd(half, level, information), metric[label]);
-        }
+        vec chances[code::max_symbols][size];
+        vec(*next)[size] = chances;
+        for_each_symbol(
+            p, which, priors, [&](const axis& a, unsigned, unsigned) STBC_INLINE_LAMBDA {
+                vec chance[size] = { all(1) };
+                for (unsigned bit = 0; bit < Bits; bit++) {
+                    const vec doubt = hn::Or(a.priors[bit], all(-0.0F));
+                    const vec odds = priors.coarse ? rough_exp(doubt) : quick_exp(doubt);
+                    const mask is_one = a.priors[bit] > all(0);
+                    for (unsigned label = 0; label < 1U << bit; label++) {
+                        chance[label | 1U << bit] =
+                            chance[label] * hn::IfThenElse(is_one, all(1), odds);
+                        chance[label] =
+                            chance[label] * hn::IfThenElse(is_one, odds, all(1));
+                    }
+                }
+                for (unsigned label = 0; label < size; label++)
+                    (*next)[label] = chance[label];
+                next++;
+            });
+        fit(p, which, chances, out);
     }
 
-    //! The chance of each label, in any scale.
-    static HWY_INLINE void chances(const axis_labels& axis,
-                                   const vec* priors,
-                                   const row_beliefs* seen,
-                                   unsigned row,
-                                   vec* chance)
+    //! The same for the priors times a likelihood. It only steers expectation
+    //! propagation, so it need not be exact.
+    static void posteriors(const pic_program& p,
+                           unsigned which,
+                           llr_lanes priors,
+                           gaussians seen,
+                           gaussians out)
     {
-        if (seen != nullptr) {
-            // This only steers expectation propagation, so it need not be exact.
-            metrics(axis, priors, seen, row, chance);
-            vec best = chance[0];
-            for (unsigned label = 1; label < size; label++)
-                best = hn::Max(best, chance[label]);
-            for (unsigned label = 0; label < size; label++)
-                chance[label] = rough_exp(chance[label] - best);
-            return;
-        }
-        chance[0] = all(1);
-        for (unsigned bit = 0; bit < Bits; bit++) {
-            const vec prior = priors != nullptr ? priors[axis.places[bit]] : all(0);
-            // Held at e^-20, so that a product of four stays a normal number.
-            const vec odds = quick_exp(hn::Max(hn::Neg(hn::Abs(prior)), all(-20)));
-            const mask is_one = prior > all(0);
-            for (unsigned label = 0; label < 1U << bit; label++) {
-                chance[label | 1U << bit] =
-                    hn::IfThenElse(is_one, chance[label], chance[label] * odds);
-                chance[label] =
-                    hn::IfThenElse(is_one, chance[label] * odds, chance[label]);
-            }
-        }
-    }
-
-    static void moments(const pic_program& p,
-                        unsigned which,
-                        const vec* priors,
-                        const row_beliefs* seen,
-                        vec* means,
-                        vec* variances)
-    {
-        const axis_labels& axis = (*p.axes)[which];
-        vec levels[size];
-        for (unsigned label = 0; label < size; label++)
-            levels[label] = all(axis.levels[label]);
-        // Step by step over all symbols, since each step waits long for the one before.
-        vec chance[code::max_symbols][size];
-        const unsigned count = p.num_symbols;
-        const unsigned* rows = p.layout.row_of_symbol.data() + which;
-        for (unsigned k = 0; k < count; k++)
-            chances(axis,
-                    priors != nullptr ? priors + k * p.symbol_bits : nullptr,
-                    seen,
-                    rows[2 * k],
-                    chance[k]);
-        for (unsigned k = 0; k < count; k++) {
-            vec total = chance[k][0], first = total * levels[0];
-            for (unsigned label = 1; label < size; label++) {
-                total = total + chance[k][label];
-                first = hn::MulAdd(chance[k][label], levels[label], first);
-            }
-            const vec share = all(1) / total;
-            const vec mean = first * share;
-            vec second = all(0);
-            for (unsigned label = 0; label < size; label++) {
-                const vec miss = levels[label] - mean;
-                second = hn::MulAdd(chance[k][label] * miss, miss, second);
-            }
-            means[rows[2 * k]] = mean;
-            variances[rows[2 * k]] = hn::Max(second * share, all(least_variance));
-        }
+        vec chances[code::max_symbols][size];
+        vec(*next)[size] = chances;
+        for_each_symbol(p,
+                        which,
+                        priors,
+                        [&](const axis& a, unsigned row, unsigned) STBC_INLINE_LAMBDA {
+                            vec metric[size];
+                            a.metrics(seen.precision[row], seen.information[row], metric);
+                            vec best = metric[0];
+                            for (unsigned label = 1; label < size; label++)
+                                best = hn::Max(best, metric[label]);
+                            for (unsigned label = 0; label < size; label++)
+                                (*next)[label] = rough_exp(metric[label] - best);
+                            next++;
+                        });
+        fit(p, which, chances, out);
     }
 
     static void llrs(const pic_program& p,
                      unsigned which,
-                     const vec* priors,
-                     const row_beliefs& seen,
-                     vec* out)
+                     llr_lanes priors,
+                     gaussians seen,
+                     real_row* out)
     {
-        const axis_labels& axis = (*p.axes)[which];
-        for (unsigned k = 0; k < p.num_symbols; k++, out += p.symbol_bits) {
-            const vec* own = priors != nullptr ? priors + k * p.symbol_bits : nullptr;
-            vec metric[size];
-            metrics(axis, own, &seen, p.layout.row_of_symbol[2 * k + which], metric);
+        for_each_symbol(
+            p,
+            which,
+            priors,
+            [&](const axis& a, unsigned row, unsigned first) STBC_INLINE_LAMBDA {
+                vec metric[size];
+                a.metrics(seen.precision[row], seen.information[row], metric);
             // The top bit splits the labels in halves, which then merge for the next.
-            for (unsigned bit = Bits; bit-- > 0;) {
-                const unsigned half = 1U << bit;
-                vec zero = metric[0], one = metric[half];
-                for (unsigned label = 1; label < half; label++) {
-                    zero = hn::Max(zero, metric[label]);
-                    one = hn::Max(one, metric[half + label]);
+#pragma GCC unroll 4
+                for (unsigned done = 0; done < Bits; done++) {
+                    const unsigned bit = Bits - 1 - done, half = 1U << bit;
+                    vec zero = metric[0], one = metric[half];
+                    for (unsigned label = 1; label < half; label++) {
+                        zero = hn::Max(zero, metric[label]);
+                        one = hn::Max(one, metric[half + label]);
+                    }
+                    for (unsigned label = 0; label < half; label++)
+                        metric[label] = hn::Max(metric[label], metric[half + label]);
+                    store(one - zero - a.priors[bit],
+                          out[first + a.places[bit]],
+                          priors.lane);
                 }
-                for (unsigned label = 0; label < half; label++)
-                    metric[label] = hn::Max(metric[label], metric[half + label]);
-                const unsigned place = axis.places[bit];
-                out[place] = own != nullptr ? one - zero - own[place] : one - zero;
+            });
+    }
+
+private:
+    static constexpr unsigned size = 1U << Bits;
+
+    //! What one symbol needs, where the compiler can keep it in registers.
+    struct axis {
+        vec levels[size];
+        vec priors[Bits + 1];
+        unsigned places[Bits + 1];
+
+        //! The log-probability of each label.
+        HWY_INLINE void metrics(vec precision, vec information, vec* metric) const
+        {
+            metric[0] = all(0);
+            for (unsigned bit = 0; bit < Bits; bit++)
+                for (unsigned label = 0; label < 1U << bit; label++)
+                    metric[label | 1U << bit] =
+                        label == 0 ? priors[bit] : metric[label] + priors[bit];
+            const vec half = precision * all(0.5F);
+            for (unsigned label = 0; label < size; label++)
+                metric[label] =
+                    hn::MulAdd(levels[label],
+                               hn::NegMulAdd(half, levels[label], information),
+                               metric[label]);
+        }
+    };
+
+    //! From chances of which the greatest is about 1, with one division. Each step waits
+    //! long for the one before, so it is taken for all symbols before the next.
+    static HWY_INLINE void
+    fit(const pic_program& p, unsigned which, vec (*chances)[size], gaussians out)
+    {
+        vec levels[size], totals[code::max_symbols], firsts[code::max_symbols];
+        for (unsigned label = 0; label < size; label++)
+            levels[label] = all((*p.axes)[which].levels[label]);
+        const unsigned count = p.num_symbols;
+        const unsigned* rows = p.layout.row_of_symbol.data() + which;
+        for (unsigned k = 0; k < count; k++) {
+            vec* chance = chances[k];
+            vec total = chance[0], first = total * levels[0], spread = all(0);
+            for (unsigned label = 1; label < size; label++) {
+                total = total + chance[label];
+                first = hn::MulAdd(chance[label], levels[label], first);
             }
+            for (unsigned label = 0; label < size; label++) {
+                const vec miss = hn::MulSub(levels[label], total, first);
+                spread = hn::MulAdd(chance[label] * miss, miss, spread);
+            }
+            totals[k] = total;
+            firsts[k] = first;
+            chance[0] = spread; // the variance times the cube of the total
+        }
+        for (unsigned k = 0; k < count; k++) {
+            const vec square = totals[k] * totals[k];
+            const vec share =
+                square / hn::Max(chances[k][0], square * totals[k] * all(least_variance));
+            const unsigned row = rows[2 * k];
+            out.precision[row] = share * totals[k];
+            out.information[row] = share * firsts[k];
+        }
+    }
+
+    //! Calls visit(its axis, its row, the place of its first LLR).
+    template <class Visit>
+    static HWY_INLINE void
+    for_each_symbol(const pic_program& p, unsigned which, llr_lanes priors, Visit visit)
+    {
+        axis own;
+        for (unsigned label = 0; label < size; label++)
+            own.levels[label] = all((*p.axes)[which].levels[label]);
+        for (unsigned bit = 0; bit < Bits; bit++)
+            own.places[bit] = (*p.axes)[which].places[bit];
+        const unsigned* rows = p.layout.row_of_symbol.data() + which;
+        for (unsigned k = 0, count = p.num_symbols, bits = p.symbol_bits; k < count;
+             k++) {
+            for (unsigned bit = 0; bit < Bits; bit++)
+                own.priors[bit] = priors[k * bits + own.places[bit]];
+            visit(own, rows[2 * k], k * bits);
         }
     }
 };
@@ -184,40 +237,36 @@ struct point_demapper {
     static HWY_INLINE vec metric(const pic_program& p,
                                  unsigned k,
                                  unsigned index,
-                                 const vec* priors,
-                                 const row_beliefs* seen)
+                                 llr_lanes priors,
+                                 gaussians seen)
     {
         vec sum = all(0);
-        for (unsigned place = 0; priors != nullptr && place < p.symbol_bits; place++)
+        for (unsigned place = 0; place < p.symbol_bits; place++)
             if ((index >> (p.symbol_bits - 1 - place) & 1) != 0)
                 sum = sum + priors[k * p.symbol_bits + place];
-        if (seen == nullptr)
+        if (seen.precision == nullptr)
             return sum;
         const unsigned i = p.layout.row_of_symbol[2 * k];
         const unsigned q = p.layout.row_of_symbol[2 * k + 1];
         const float a = p.points[index].real();
         const float b = p.points[index].imag();
-        return sum + seen->information[i] * all(a) + seen->information[q] * all(b) -
-               seen->coupling[i] * all(a * b) - seen->precision[i] * all(a * a / 2) -
-               seen->precision[q] * all(b * b / 2);
+        return sum + seen.information[i] * all(a) + seen.information[q] * all(b) -
+               seen.coupling[i] * all(a * b) - seen.precision[i] * all(a * a / 2) -
+               seen.precision[q] * all(b * b / 2);
     }
 
-    static void moments(const pic_program& p,
-                        unsigned which,
-                        const vec* priors,
-                        const row_beliefs* seen,
-                        vec* means,
-                        vec* variances)
+    static void
+    moments(const pic_program& p, unsigned which, llr_lanes priors, gaussians out)
     {
         // The likelihood of a whole symbol is found by a subtraction of 1 / v.
         constexpr float least = 1e-4F;
         for (unsigned k = 0; k < p.num_symbols; k++) {
             vec best = all(-infinity);
             for (unsigned index = 0; index < p.points.size(); index++)
-                best = hn::Max(best, metric(p, k, index, priors, seen));
+                best = hn::Max(best, metric(p, k, index, priors, {}));
             vec total = all(0), first = total, second = total;
             for (unsigned index = 0; index < p.points.size(); index++) {
-                const vec chance = quick_exp(metric(p, k, index, priors, seen) - best);
+                const vec chance = quick_exp(metric(p, k, index, priors, {}) - best);
                 const vec level =
                     all(which == 0 ? p.points[index].real() : p.points[index].imag());
                 total = total + chance;
@@ -225,44 +274,48 @@ struct point_demapper {
                 second = hn::MulAdd(chance * level, level, second);
             }
             const unsigned row = p.layout.row_of_symbol[2 * k + which];
-            means[row] = first / total;
-            variances[row] = hn::Max(
-                hn::NegMulAdd(means[row], means[row], second / total), all(least));
+            const vec mean = first / total;
+            out.precision[row] =
+                all(1) / hn::Max(hn::NegMulAdd(mean, mean, second / total), all(least));
+            out.information[row] = mean * out.precision[row];
         }
     }
 
+    static constexpr decltype(&axis_demapper<0>::posteriors) posteriors = nullptr;
+
     static void llrs(const pic_program& p,
                      unsigned which,
-                     const vec* priors,
-                     const row_beliefs& seen,
-                     vec* out)
+                     llr_lanes priors,
+                     gaussians seen,
+                     real_row* out)
     {
         const unsigned bits = p.symbol_bits;
         for (unsigned k = 0; which == 0 && k < p.num_symbols; k++) {
             vec best[8][2];
             std::fill_n(&best[0][0], 2 * bits, all(-1e30F));
             for (unsigned index = 0; index < p.points.size(); index++) {
-                const vec own = metric(p, k, index, priors, &seen);
+                const vec own = metric(p, k, index, priors, seen);
                 for (unsigned place = 0; place < bits; place++) {
                     vec& kept = best[place][index >> (bits - 1 - place) & 1];
                     kept = hn::Max(kept, own);
                 }
             }
             for (unsigned place = 0; place < bits; place++)
-                out[k * bits + place] =
-                    best[place][1] - best[place][0] -
-                    (priors != nullptr ? priors[k * bits + place] : all(0));
+                store(best[place][1] - best[place][0] - priors[k * bits + place],
+                      out[k * bits + place],
+                      priors.lane);
         }
     }
 };
 
 struct demapper {
-    decltype(&point_demapper::moments) moments;
-    decltype(&point_demapper::llrs) llrs;
+    decltype(&axis_demapper<0>::moments) moments;
+    decltype(&axis_demapper<0>::posteriors) posteriors;
+    decltype(&axis_demapper<0>::llrs) llrs;
 };
 
 template <class Kind>
-constexpr demapper demapper_of = { Kind::moments, Kind::llrs };
+constexpr demapper demapper_of = { Kind::moments, Kind::posteriors, Kind::llrs };
 
 inline demapper demapper_for(const pic_program& p, unsigned axis)
 {

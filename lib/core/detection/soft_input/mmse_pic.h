@@ -22,9 +22,15 @@ struct pic_job {
     real_row* llrs = nullptr;             //!< [block][bit], extrinsic
     //! [block][symbol]: the unbiased estimate of each symbol; null if not wanted.
     complex_row* equalised = nullptr;
-    //! Steps of expectation propagation (Cespedes et al., 2014), each of which costs as
-    //! much as the detection itself and brings the result nearer to ML.
-    unsigned ep_steps = 0;
+    //! [block][2][real symbol]: gets each symbol's Gaussian likelihood; null if not
+    //! wanted.
+    real_row* likelihoods = nullptr;
+    //! Takes a step of expectation propagation (Cespedes et al., 2014) from the
+    //! likelihoods that the last call left, which brings the result nearer to ML. It
+    //! needs square QAM.
+    bool propagate = false;
+    bool coarse_priors =
+        false; //!< they are rounded, so an error of 0.03 in each is no loss
 };
 
 //! Means over the symbols of some codewords.
@@ -64,10 +70,12 @@ public:
     /*!
      * \brief The mean of one block's codewords, given the LLRs of their bits.
      *
+     * \param priors are added to those; null for none
      * \param codewords gets [slot][tx], with \p slot_stride rows from one slot to the
      * next
      */
     virtual soft_symbol_powers soft_codewords(const real_row* llrs,
+                                              const real_row* priors,
                                               unsigned lanes,
                                               complex_row* codewords,
                                               unsigned slot_stride) = 0;

@@ -42,59 +42,74 @@ public:
                                        HWY_MAX(d_program.num_tx, d_program.num_slots))),
           d_forms(d_program.gram.forms.outputs),
           d_triangles(2 * d_program.layout.triangle_size),
-          d_fields(num_fields * dense_map::padded(d_rows)), d_priors(d_bits),
-          d_llrs(d_bits), d_beliefs{ field(means),
-                                     field(variances),
-                                     field(precisions),
-                                     field(informations),
-                                     field(couplings) }
+          d_fields(num_fields * dense_map::padded(d_rows)),
+          d_posteriors(d_bits), d_prior{ field(prior_precisions),
+                                         field(prior_informations) },
+          d_seen{ field(precisions), field(informations), field(couplings) }
     {
         const row_layout& layout = d_program.layout;
         for (const row_part& part : layout.parts) {
             vec* gram = d_triangles.get() + part.triangle;
             const unsigned at = part.first;
-            d_systems.push_back({ part.size,
-                                  field(diagonal) + at,
-                                  gram,
-                                  field(variances) + at,
-                                  gram + layout.triangle_size,
-                                  field(pivots) + at,
-                                  field(inverses) + at,
-                                  field(precisions) + at,
-                                  field(gains) + at });
+            d_systems.push_back({ { part.size,
+                                    d_program.sliced[d_systems.size()],
+                                    field(diagonal) + at,
+                                    gram,
+                                    d_prior.precision + at,
+                                    gram + layout.triangle_size,
+                                    field(pivots) + at,
+                                    field(inverses) + at,
+                                    field(excesses) + at,
+                                    field(shrinks) + at,
+                                    d_seen.precision + at },
+                                  { field(matched) + at,
+                                    d_prior.information + at,
+                                    field(estimates) + at,
+                                    d_seen.information + at } });
         }
-        find_moments(nullptr, nullptr, field(plain_means), field(plain_variances));
-        for (unsigned row = 0; row < d_rows; row++)
-            d_centred &= std::abs(hn::GetLane(field(plain_means)[row])) < 1e-6F;
     }
 
     void detect(const pic_job& job) override
     {
         const pic_program& p = d_program;
+        // Without priors, S depends on the channel alone.
+        const bool plain = job.priors == nullptr && !job.propagate;
+        if (plain)
+            set_priors({});
         for (unsigned lane = 0; lane < job.lanes; lane += num_lanes) {
             for (std::size_t block = 0; block < job.blocks; block++) {
                 const bool same_channel =
                     block > 0 && job.precision[block] == job.precision[block - 1];
                 if (!same_channel)
                     load_channel(job.channel, lane, job.precision[block]);
-                match_samples(job.samples + block * p.num_slots * p.num_rx, lane);
-
-                const vec* priors = job.priors != nullptr
-                                        ? load_priors(job.priors + block * d_bits, lane)
-                                        : nullptr;
-                set_moments(priors);
-                // Without priors, S depends on the channel alone.
-                if (!same_channel || priors != nullptr || job.ep_steps > 0)
+                const llr_lanes priors{ job.priors != nullptr
+                                            ? job.priors + block * d_bits
+                                            : nullptr,
+                                        lane,
+                                        job.coarse_priors };
+                real_row* kept = job.likelihoods != nullptr
+                                     ? job.likelihoods + block * 2 * d_rows
+                                     : nullptr;
+                if (!plain)
+                    set_priors(priors);
+                if (job.propagate)
+                    propagate_expectations(priors, kept);
+                if (!same_channel || !plain)
                     factorise_all();
-                find_likelihoods(priors == nullptr && d_centred);
+                match_samples(job.samples + block * p.num_slots * p.num_rx, lane);
+                find_likelihoods();
+
+                const gaussians seen = d_seen;
+                for (unsigned row = 0, rows = d_rows; kept != nullptr && row < rows;
+                     row++) {
+                    store(seen.precision[row], kept[row], lane);
+                    store(seen.information[row], kept[rows + row], lane);
+                }
                 if (job.equalised != nullptr)
                     store_estimates(job.equalised + block * p.num_symbols, lane);
-                for (unsigned step = 0; step < job.ep_steps; step++) {
-                    propagate_expectations(priors);
-                    factorise_all();
-                    find_likelihoods();
-                }
-                store_llrs(priors, job.llrs + block * d_bits, lane);
+                for (const unsigned axis : { 0, 1 })
+                    d_demappers[axis].llrs(
+                        p, axis, priors, seen, job.llrs + block * d_bits);
             }
         }
     }
@@ -104,36 +119,45 @@ public:
         // Half of log2 det(I + G V). A float's bits, read as an integer, are 2^23 times
         // its logarithm plus 127, less 0.057 on average.
         vec sum = all(0);
+        set_priors({});
         for (unsigned lane = 0; lane < lanes; lane += num_lanes) {
             load_channel(channel, lane, precision);
-            set_moments(nullptr);
             factorise_all();
-            for (unsigned row = 0; row < d_rows; row++)
-                sum = sum +
-                      hn::MulAdd(hn::ConvertTo(floats,
-                                               hn::BitCast(ints,
-                                                           field(pivots)[row] *
-                                                               field(variances)[row])),
-                                 all(0x1p-23F),
-                                 all(-126.943F));
+            for (unsigned row = 0; row < d_rows; row++) {
+                const int_vec bits =
+                    hn::BitCast(ints, field(pivots)[row] / d_prior.precision[row]);
+                sum = sum + hn::MulAdd(hn::ConvertTo(floats, bits),
+                                       all(0x1p-23F),
+                                       all(-126.943F));
+            }
         }
         return lane_sum(sum) / (2.0F * lanes);
     }
 
     soft_symbol_powers soft_codewords(const real_row* llrs,
+                                      const real_row* priors,
                                       unsigned lanes,
                                       complex_row* codewords,
                                       unsigned slot_stride) override
     {
         const pic_program& p = d_program;
         vec known = all(0), unknown = known;
+        vec* means = field(estimates);
+        real_row* posteriors = d_posteriors.data();
         for (unsigned lane = 0; lane < lanes; lane += num_lanes) {
-            set_moments(load_priors(llrs, lane));
-            for (unsigned row = 0; row < d_rows; row++) {
-                known = hn::MulAdd(field(means)[row], field(means)[row], known);
-                unknown = unknown + field(variances)[row];
+            for (unsigned bit = 0, bits = d_bits; bit < bits; bit++)
+                store(load(llrs[bit], lane) + llr_lanes{ priors, lane }[bit],
+                      posteriors[bit],
+                      0);
+            set_priors({ posteriors, 0, true });
+            const gaussians symbols = d_prior;
+            for (unsigned row = 0, rows = d_rows; row < rows; row++) {
+                const vec variance = all(1) / symbols.precision[row];
+                const vec mean = means[row] = symbols.information[row] * variance;
+                known = hn::MulAdd(mean, mean, known);
+                unknown = unknown + variance;
             }
-            apply(p.encoder, field(means), d_products.get());
+            apply(p.encoder, means, d_products.get());
             const vec* entry = d_products.get();
             for (unsigned slot = 0; slot < p.num_slots; slot++)
                 for (unsigned tx = 0; tx < p.num_tx; tx++, entry += 2)
@@ -149,15 +173,15 @@ private:
     enum field_name : unsigned {
         diagonal,
         matched,
-        plain_means,
-        plain_variances,
-        means,
-        variances,
-        new_means,
-        new_variances,
+        prior_precisions,
+        prior_informations,
+        spare_precisions,
+        spare_informations,
         pivots,
         inverses,
-        gains,
+        excesses,
+        shrinks,
+        estimates,
         precisions,
         informations,
         couplings,
@@ -213,108 +237,83 @@ private:
         apply(p.matched_filter, d_products.get(), field(matched));
     }
 
-    const vec* load_priors(const real_row* priors, unsigned lane)
-    {
-        for (unsigned bit = 0; bit < d_bits; bit++)
-            d_priors.get()[bit] = load(priors[bit], lane);
-        return d_priors.get();
-    }
-
-    void
-    find_moments(const vec* priors, const row_beliefs* seen, vec* mean, vec* variance)
+    void set_priors(llr_lanes priors)
     {
         for (const unsigned axis : { 0, 1 })
-            d_demappers[axis].moments(d_program, axis, priors, seen, mean, variance);
-    }
-
-    void set_moments(const vec* priors)
-    {
-        if (priors != nullptr)
-            return find_moments(priors, nullptr, field(means), field(variances));
-        for (unsigned row = 0; row < d_rows; row++) {
-            field(means)[row] = field(plain_means)[row];
-            field(variances)[row] = field(plain_variances)[row];
-        }
+            d_demappers[axis].moments(d_program, axis, priors, d_prior);
     }
 
     void factorise_all()
     {
-        for (const mmse_system& system : d_systems)
+        for (const auto& [system, sides] : d_systems)
             factorise(system);
     }
 
     //! What the samples and all other symbols say of each symbol.
-    //! \param centred every mean is 0
-    void find_likelihoods(bool centred = false)
+    void find_likelihoods()
     {
-        vec* information = field(informations);
-        const vec* mean = field(means);
-        unsigned first = 0;
-        for (const mmse_system& system : d_systems) {
-            solve(system,
-                  field(matched) + first,
-                  centred ? nullptr : mean + first,
-                  information + first);
-            first += system.size;
-        }
+        for (const auto& [system, sides] : d_systems)
+            solve(system, sides);
         if (!d_program.axes)
-            return couple_axes();
-        const vec* gain = field(gains);
-        const vec* precision = field(precisions);
-        for (unsigned row = 0; row < d_rows; row++)
-            information[row] =
-                hn::MulAdd(information[row], gain[row], precision[row] * mean[row]);
+            couple_axes();
     }
 
     //! The same from the 2 x 2 block of S that belongs to a whole symbol.
     void couple_axes()
     {
-        const row_beliefs& b = d_beliefs;
-        vec* unit = field(new_means);
-        vec* column = field(new_variances);
+        vec unit[max_rows], zeros[max_rows];
+        vec* column = field(spare_precisions);
+        const vec* x = field(estimates);
         for (unsigned k = 0; k < d_rows; k += 2) {
             const unsigned i = d_program.layout.row_of_symbol[k];
             const unsigned q = d_program.layout.row_of_symbol[k + 1];
-            for (unsigned row = 0; row < d_rows; row++)
+            for (unsigned row = 0; row < d_rows; row++) {
                 unit[row] = all(row == i ? 1 : 0);
-            solve(d_systems[0], unit, nullptr, column);
-            const vec both = column[q] * field(gains)[i] * field(gains)[q];
+                zeros[row] = all(0);
+            }
+            solve(d_systems[0].first, { unit, zeros, column, field(spare_informations) });
+            const vec gain_i = field(pivots)[i] * field(shrinks)[i],
+                      gain_q = field(pivots)[q] * field(shrinks)[q];
+            const vec both = column[q] * gain_i * gain_q;
             const vec boost =
                 all(1) / hn::Max(hn::NegMulAdd(column[q], both, all(1)), all(1e-6F));
-            const vec ii = field(gains)[i] * boost, qq = field(gains)[q] * boost;
-            const vec iq = hn::Neg(both * boost);
-            const vec shift_i = b.information[i], shift_q = b.information[q];
-            b.precision[i] = ii - all(1) / b.variance[i];
-            b.precision[q] = qq - all(1) / b.variance[q];
-            b.coupling[i] = iq;
-            b.information[i] =
-                ii * shift_i + iq * (shift_q + b.mean[q]) + b.precision[i] * b.mean[i];
-            b.information[q] =
-                qq * shift_q + iq * (shift_i + b.mean[i]) + b.precision[q] * b.mean[q];
+            const vec ii = gain_i * boost, qq = gain_q * boost,
+                      iq = hn::Neg(both * boost);
+            d_seen.precision[i] = ii - d_prior.precision[i];
+            d_seen.precision[q] = qq - d_prior.precision[q];
+            d_seen.coupling[i] = iq;
+            d_seen.information[i] = ii * x[i] + iq * x[q] - d_prior.information[i];
+            d_seen.information[q] = qq * x[q] + iq * x[i] - d_prior.information[q];
         }
     }
 
-    //! Moves each symbol's Gaussian toward the one that, times its likelihood, has the
-    //! mean and variance of the true posterior on the constellation.
-    void propagate_expectations(const vec* priors)
+    //! Moves each symbol's Gaussian toward the one that, times its last likelihood, has
+    //! the mean and variance of the true posterior on the constellation.
+    void propagate_expectations(llr_lanes priors, const real_row* kept)
     {
-        const row_beliefs& b = d_beliefs;
-        // Undamped steps overshoot. This one measured best for rate 2 with 16-QAM.
-        const vec step = all(0.3F);
-        find_moments(priors, &b, field(new_means), field(new_variances));
-        for (unsigned row = 0; row < d_rows; row++) {
-            const vec sharpness = all(1) / field(new_variances)[row];
-            const vec precision = sharpness - b.precision[row];
-            const vec information =
-                hn::MulSub(field(new_means)[row], sharpness, b.information[row]);
+        // Of 1000 frames of rate-2 16-QAM at 9.5 dB, any step from 0.15 to 1 delivers
+        // about 903, and a step of 0 delivers 842. From 0.5 on they take the fewest
+        // passes.
+        const vec step = all(0.5F);
+        const gaussians prior = d_prior, seen = d_seen,
+                        matched{ field(spare_precisions), field(spare_informations) };
+        const unsigned rows = d_rows;
+        for (unsigned row = 0; row < rows; row++) {
+            seen.precision[row] = load(kept[row], priors.lane);
+            seen.information[row] = load(kept[rows + row], priors.lane);
+        }
+        for (const unsigned axis : { 0, 1 })
+            d_demappers[axis].posteriors(d_program, axis, priors, seen, matched);
+        for (unsigned row = 0; row < rows; row++) {
+            const vec precision = matched.precision[row] - seen.precision[row];
+            const vec information = matched.information[row] - seen.information[row];
             // A posterior as wide as the likelihood asks for a Gaussian that does not
             // exist.
-            const mask usable = precision > all(0.1F);
-            const vec old = (all(1) - step) / b.variance[row];
-            const vec variance = all(1) / hn::MulAdd(step, precision, old);
-            const vec mean = variance * hn::MulAdd(step, information, old * b.mean[row]);
-            b.mean[row] = hn::IfThenElse(usable, mean, b.mean[row]);
-            b.variance[row] = hn::IfThenElse(usable, variance, b.variance[row]);
+            const vec own = hn::IfThenElseZero(precision > all(0.1F), step);
+            prior.precision[row] =
+                hn::MulAdd(own, precision - prior.precision[row], prior.precision[row]);
+            prior.information[row] = hn::MulAdd(
+                own, information - prior.information[row], prior.information[row]);
         }
     }
 
@@ -322,18 +321,10 @@ private:
     {
         for (unsigned k = 0; k < d_rows; k++) {
             const unsigned row = d_program.layout.row_of_symbol[k];
-            const vec estimate = d_beliefs.information[row] * all(d_program.rms) /
-                                 hn::Max(d_beliefs.precision[row], all(1e-6F));
+            const vec estimate = d_seen.information[row] * all(d_program.rms) /
+                                 hn::Max(d_seen.precision[row], all(1e-6F));
             store(estimate, k % 2 == 0 ? symbols[k / 2].re : symbols[k / 2].im, lane);
         }
-    }
-
-    void store_llrs(const vec* priors, real_row* llrs, unsigned lane)
-    {
-        for (const unsigned axis : { 0, 1 })
-            d_demappers[axis].llrs(d_program, axis, priors, d_beliefs, d_llrs.get());
-        for (unsigned bit = 0; bit < d_bits; bit++)
-            store(d_llrs.get()[bit], llrs[bit], lane);
     }
 
     const pic_program d_program;
@@ -346,11 +337,10 @@ private:
     vectors d_forms;
     vectors d_triangles; //!< those of G, then those of L
     vectors d_fields;
-    vectors d_priors;
-    vectors d_llrs;
-    const row_beliefs d_beliefs;
-    std::vector<mmse_system> d_systems;
-    bool d_centred = true; //!< the constellation's mean is 0
+    std::vector<real_row> d_posteriors;
+    const gaussians d_prior;
+    const gaussians d_seen; //!< the likelihoods
+    std::vector<std::pair<mmse_system, mmse_solution>> d_systems;
 };
 
 std::unique_ptr<mmse_pic> make_pic(pic_program compiled)

@@ -48,15 +48,27 @@ split_into_axes(const std::vector<std::complex<float>>& points, unsigned bits)
     return axes;
 }
 
-//! Each part of the plan as one full triangle, or all of them together as one.
-row_layout diagonal_blocks(const detection_plan& plan, bool one_block)
+//! Each part of the plan as one full triangle with its sliced symbols first, or all as
+//! one.
+row_layout
+diagonal_blocks(const detection_plan& plan, bool one_block, std::vector<unsigned>& sliced)
 {
     detection_plan full;
+    sliced.clear();
     for (const auto& part : plan.parts) {
-        if (!one_block || full.parts.empty())
+        if (!one_block || full.parts.empty()) {
             full.parts.emplace_back();
-        for (const unsigned symbol : symbols_in(part))
-            full.parts.back().searched.push_back(symbol);
+            sliced.push_back(0);
+        }
+        auto& symbols = full.parts.back().searched;
+        for (const auto& group : part.groups) {
+            symbols.insert(symbols.begin() + sliced.back(),
+                           group.sliced.begin(),
+                           group.sliced.end());
+            symbols.insert(symbols.end(), group.tried.begin(), group.tried.end());
+            sliced.back() += group.sliced.size();
+        }
+        symbols.insert(symbols.end(), part.searched.begin(), part.searched.end());
     }
     return { full, 2, false };
 }
@@ -94,7 +106,7 @@ pic_program::pic_program(const code& code,
                          unsigned receivers)
     : num_slots(code.num_slots()), num_tx(code.num_tx()), num_rx(receivers),
       num_symbols(code.num_symbols()), points(constellation), rms(rms_of(points)),
-      layout(diagonal_blocks(code.plan(), false))
+      layout(diagonal_blocks(code.plan(), false, sliced))
 {
     while (1U << symbol_bits < points.size())
         symbol_bits++;
@@ -102,7 +114,7 @@ pic_program::pic_program(const code& code,
         point /= rms;
     axes = split_into_axes(points, symbol_bits);
     if (!axes)
-        layout = diagonal_blocks(code.plan(), true);
+        layout = diagonal_blocks(code.plan(), true, sliced);
 
     const auto weights = matrices_of(code);
     gram = make_gram_map(weights, layout);

@@ -55,6 +55,7 @@ struct pic_program {
     //! Otherwise a symbol is demapped as a whole.
     std::optional<std::array<axis_labels, 2>> axes;
 
+    std::vector<unsigned> sliced; //!< how many first rows of each part do not interfere
     //! Its parts are the blocks on the diagonal of G.
     row_layout layout;
     gram_map gram;
