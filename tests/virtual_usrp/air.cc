@@ -52,7 +52,7 @@ descriptor::~descriptor()
         ::close(d_number);
 }
 
-air::air(const std::string& serial)
+air::air()
 {
     const char* shared = std::getenv("VIRTUAL_USRP_AIR");
     if (!shared) {
@@ -62,9 +62,6 @@ air::air(const std::string& serial)
     const std::string folder = shared ? shared : d_temporary;
     d_folder = descriptor(checked(::open(folder.c_str(), O_DIRECTORY | O_CLOEXEC),
                                   "open the folder " + folder));
-    d_journal = claim(serial + ".log");
-    if (!d_journal)
-        throw uhd::runtime_error("device " + serial + " is in use by another process");
 }
 
 air::~air()
@@ -74,9 +71,16 @@ air::~air()
         std::filesystem::remove_all(d_temporary, ignored);
 }
 
-void air::note(const std::string& event) const
+journal::journal(const air& medium, const std::string& serial)
+    : d_file(medium.claim(serial + ".log"))
 {
-    ::dprintf(d_journal.get(), "%s\n", event.c_str());
+    if (!d_file)
+        throw uhd::runtime_error("device " + serial + " is in use by another process");
+}
+
+void journal::note(const std::string& event) const
+{
+    ::dprintf(d_file.get(), "%s\n", event.c_str());
 }
 
 descriptor air::claim(const std::string& name) const
@@ -93,9 +97,16 @@ std::string air::socket_path() const
     return "/proc/self/fd/" + std::to_string(d_folder.get()) + "/receiver.socket";
 }
 
-bool air_sender::wait_for_room(double timeout)
+bool air_sender::wait_for_room(std::unique_lock<std::mutex>& lock, double timeout)
 {
-    return !d_socket || becomes_ready(d_socket, POLLOUT, timeout);
+    if (!d_socket)
+        return true;
+    // Another radio's thread may close the socket meanwhile.
+    const descriptor copy(::dup(d_socket.get()));
+    lock.unlock();
+    const bool has_room = becomes_ready(copy, POLLOUT, timeout);
+    lock.lock();
+    return has_room;
 }
 
 void air_sender::send(const air_packet& packet)
@@ -115,7 +126,8 @@ void air_sender::send(const air_packet& packet)
 air_listener::air_listener(const air& medium) : d_claim(medium.claim("receiver.lock"))
 {
     if (!d_claim)
-        throw uhd::runtime_error("the virtual air has room for only one receiver");
+        throw uhd::runtime_error(
+            "the virtual air has room for only one receiving process");
     ::unlink(medium.socket_path().c_str());
     d_socket = socket_to(medium, ::bind);
     checked(::listen(d_socket.get(), 4), "listen to the virtual air");

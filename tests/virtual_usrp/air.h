@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <sys/types.h>
+
 #include <array>
 #include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <mutex>
 #include <string>
 #include <utility>
 
@@ -17,8 +20,8 @@ constexpr std::size_t packet_samples = 2000;
 
 //! A stretch of one burst, as it leaves the antennas.
 struct air_packet {
-    std::uint64_t sender = 0; //!< a hash of its serial
-    std::int64_t start = 0;   //!< in samples, on the sender's clock
+    pid_t sender = 0;
+    std::int64_t start = 0; //!< in samples, on the sender's clock
     double rate = 0;
     double freq = 0;
     bool starts_burst = false;
@@ -26,6 +29,8 @@ struct air_packet {
     std::size_t length = 0;
     std::size_t num_antennas = 0;
     std::array<std::array<sample, packet_samples>, max_antennas> samples;
+
+    std::int64_t end() const { return start + static_cast<std::int64_t>(length); }
 };
 
 //! Owns a file descriptor.
@@ -50,19 +55,15 @@ private:
 
 /*!
  * \brief The folder through which radios hear each other: VIRTUAL_USRP_AIR, or else a
- * temporary one that only this radio knows.
+ * temporary one that only this process knows.
  *
- * It holds a socket on which the one receiver listens, and each radio's journal.
+ * It holds a socket on which one process listens, and each radio's journal.
  */
 class air
 {
 public:
-    //! \throws uhd::runtime_error if another process has the radio of this serial
-    explicit air(const std::string& serial);
+    air();
     ~air();
-
-    //! Appends a line to SERIAL.log.
-    void note(const std::string& event) const;
 
     //! Opens a file here for this process alone; invalid if another has it.
     descriptor claim(const std::string& name) const;
@@ -71,7 +72,20 @@ public:
 private:
     std::string d_temporary;
     descriptor d_folder;
-    descriptor d_journal;
+};
+
+//! A radio's file SERIAL.log in that folder.
+class journal
+{
+public:
+    //! \throws uhd::runtime_error if another process has the radio of this serial
+    journal(const air& medium, const std::string& serial);
+
+    //! Appends a line.
+    void note(const std::string& event) const;
+
+private:
+    descriptor d_file;
 };
 
 //! Carries packets to the receiver, which pushes back. With none, they are lost.
@@ -80,8 +94,8 @@ class air_sender
 public:
     explicit air_sender(const air& medium) : d_air(medium) {}
 
-    //! Whether send() can go ahead without blocking.
-    bool wait_for_room(double timeout);
+    //! Whether send() can go ahead without blocking. Unlocks while it waits.
+    bool wait_for_room(std::unique_lock<std::mutex>& lock, double timeout);
     void send(const air_packet& packet);
     void disconnect() { d_socket = descriptor(); }
 

@@ -6,10 +6,11 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <map>
 
 namespace virtual_usrp {
 
-//! Cycles of the master clock since the device was opened.
+//! Cycles of a master clock since the bench was set up.
 using ticks = std::int64_t;
 using wall_clock = std::chrono::steady_clock;
 
@@ -20,56 +21,80 @@ inline wall_clock::time_point wall_time_in(double seconds)
 }
 
 /*!
- * \brief Runs with the wall clock, but waits for a transmitter.
+ * \brief Runs with the wall clock, but waits for the transmitters.
  *
- * While held, it goes no further than the samples that it has been given. So a busy host
- * makes time pass slowly, and never causes a late burst or an underflow.
+ * While one holds it, it goes no further than the samples that this one has been given.
+ * So a busy host makes time pass slowly, and never causes a late burst or an underflow.
  */
-class device_clock
+class bench_clock
 {
 public:
-    explicit device_clock(double rate) : d_rate(rate) {}
+    using seconds = long double;
+    using transmitter = const void*;
+    static constexpr seconds never = std::numeric_limits<seconds>::infinity();
 
-    double rate() const { return d_rate; }
-
-    //! The count goes on from where it is.
-    void set_rate(double rate)
+    seconds now()
     {
-        d_waited = -now();
-        d_opened = wall_clock::now();
-        d_rate = rate;
+        const std::chrono::duration<seconds> age = wall_clock::now() - d_opened;
+        d_waited = std::max(d_waited, age.count() - limit());
+        return age.count() - d_waited;
     }
 
-    ticks now()
+    //! No transmitter will send anything more for a time before this.
+    seconds limit() const
     {
-        const std::chrono::duration<double> age = wall_clock::now() - d_opened;
-        const ticks unheld = std::llround(age.count() * d_rate);
-        d_waited = std::max(d_waited, unheld - d_limit);
-        return unheld - d_waited;
+        seconds least = never;
+        for (const auto& [who, own] : d_limits)
+            least = std::min(least, own);
+        return least;
     }
 
-    void hold()
+    void add(transmitter who) { d_limits[who] = never; }
+
+    void remove(transmitter who)
     {
-        if (d_limit == no_limit)
-            d_limit = now();
+        now();
+        d_limits.erase(who);
+    }
+
+    void hold(transmitter who)
+    {
+        if (d_limits[who] == never)
+            d_limits[who] = now();
+    }
+
+    void hold_all()
+    {
+        for (const auto& [who, own] : d_limits)
+            hold(who);
     }
 
     //! Lets a held clock run on to this time.
-    void allow(ticks time)
+    void allow(transmitter who, seconds time)
     {
         now();
-        d_limit = std::max(d_limit, time);
+        d_limits[who] = std::max(d_limits[who], time);
     }
 
-    void release() { allow(no_limit); }
+private:
+    wall_clock::time_point d_opened = wall_clock::now();
+    seconds d_waited = 0;
+    std::map<transmitter, seconds> d_limits;
+};
+
+//! The bench's clock, as one device counts it.
+class device_clock
+{
+public:
+    device_clock(bench_clock& source, double rate) : d_source(source), d_rate(rate) {}
+
+    double rate() const { return d_rate; }
+    void set_rate(double rate) { d_rate = rate; }
+    ticks now() { return std::llround(d_source.now() * d_rate); }
 
 private:
-    static constexpr ticks no_limit = std::numeric_limits<ticks>::max();
-
+    bench_clock& d_source;
     double d_rate;
-    wall_clock::time_point d_opened = wall_clock::now();
-    ticks d_waited = 0;
-    ticks d_limit = no_limit;
 };
 
 } // namespace virtual_usrp

@@ -12,7 +12,7 @@
 
 namespace virtual_usrp {
 
-//! The device arguments; see docs/virtual-usrp.md.
+//! The device arguments; see README.md.
 struct options {
     //! \throws uhd::value_error
     explicit options(const uhd::device_addr_t& args);
@@ -26,6 +26,8 @@ struct options {
     double ppm;     //!< error of the reference, as it shows in the carrier
     double loss_db; //!< from a transmitter to this receiver
     unsigned seed;
+    //! In seconds.
+    double skew, pps_early, ref_lock_time;
 
     //! Bursts, counted from 1.
     std::set<std::size_t> late_at, late_head_at, underflow_at, overflow_at;

@@ -22,6 +22,33 @@ profile b210()
     return device;
 }
 
+profile b200()
+{
+    profile device = b210();
+    device.model = "B200";
+    device.subdevs = { "A:A" };
+    return device;
+}
+
+//! It has a B210's transceiver, but its clock stays as it was opened.
+profile e320()
+{
+    profile device = b210();
+    device.model = "e320";
+    device.subdevs = { "A:0", "A:1" };
+    device.max_cic = 255;
+    device.has_ad9361 = false;
+    device.bandwidth = 40e6;
+    return device;
+}
+
+profile e310()
+{
+    profile device = e320();
+    device.model = "e310_sg3";
+    return device;
+}
+
 //! Two, with SBX daughterboards, joined by a MIMO cable and nothing else.
 profile n210_pair()
 {
@@ -82,6 +109,18 @@ profile n310()
     return device;
 }
 
+profile n320()
+{
+    profile device = n310();
+    device.model = "n320";
+    device.subdevs = { "A:0", "B:0" };
+    device.master_clocks = { 245.76e6, 200e6, 250e6 };
+    device.bandwidth = 250e6;
+    device.lo_obeys_time = true;
+    device.tx_gains = device.rx_gains = { 0, 60, 1 };
+    return device;
+}
+
 //! With the FPGA image for 200 MHz.
 profile x410()
 {
@@ -99,6 +138,18 @@ profile x410()
     return device;
 }
 
+//! With the image X4_200 of UHD 4.8, and two of its many master clocks.
+profile x440()
+{
+    profile device = x410();
+    device.model = "x440";
+    device.subdevs = { "A:0", "A:1", "A:2", "A:3", "B:0", "B:1", "B:2", "B:3" };
+    device.master_clocks = { 245.76e6, 125e6 };
+    device.freqs = { 30e6, 4e9, 1e3 };
+    device.tx_gains = device.rx_gains = { 0, 0, 1 };
+    return device;
+}
+
 } // namespace
 
 profile profile_named(const std::string& name)
@@ -106,14 +157,19 @@ profile profile_named(const std::string& name)
     if (name.empty())
         return {};
     for (const auto& [known, make] : { std::pair{ "b210", &b210 },
+                                       { "b200", &b200 },
+                                       { "e310", &e310 },
+                                       { "e320", &e320 },
                                        { "n210", &n210_pair },
                                        { "x310", &x310 },
                                        { "twinrx", &x310_twinrx },
                                        { "n310", &n310 },
-                                       { "x410", &x410 } })
+                                       { "n320", &n320 },
+                                       { "x410", &x410 },
+                                       { "x440", &x440 } })
         if (name == known)
             return make();
-    throw uhd::value_error("profile must be b210, n210, x310, twinrx, n310 or x410");
+    throw uhd::value_error("there is no profile " + name);
 }
 
 } // namespace virtual_usrp

@@ -29,7 +29,7 @@ struct profile {
     int tick_step = 1;
 
     uhd::meta_range_t freqs{ 10e6, 6e9, 1e3 };
-    double bandwidth = 20e6;
+    double bandwidth = 40e6;
     bool lo_obeys_time = true;
     uhd::meta_range_t tx_gains{ 0, 60, 0.5 }, rx_gains{ 0, 60, 0.5 };
     //! Up to 500 MHz the receive gain ends here, whatever its range says.

@@ -17,7 +17,7 @@ public:
     //! Passes a packet to every receive antenna, \p cycles_per_sample too high.
     void carry(const air_packet& packet, std::size_t num_rx, double cycles_per_sample);
     //! The last packet at an antenna. Each pair of antennas has a mean power gain of 1.
-    const sample* heard(std::size_t antenna) const { return d_heard[antenna].data(); }
+    sample* heard(std::size_t antenna) { return d_heard[antenna].data(); }
 
     //! Up to packet_samples of unit power.
     const sample* noise();

@@ -109,6 +109,7 @@ private:
             .add_coerced_subscriber(locked([](radio& device, board&, double rate) {
                 device.clock_is_automatic = false;
                 device.set_master_clock(rate);
+                device.sync_times();
             }));
     }
 
@@ -146,6 +147,7 @@ private:
                 locked([](radio& device, board& self, const time_spec_t& time) {
                     const ticks step = device.ticks_of(self, time) - device.clock.now();
                     self.time_offset += step - step % device.config.kind.tick_step;
+                    self.is_set_on_pps = false;
                 }));
         d_tree.create<time_spec_t>(d_root / "time/pps")
             .set_publisher(locked([](radio& device, board& self) {
@@ -155,6 +157,7 @@ private:
             .add_coerced_subscriber(
                 locked([](radio& device, board& self, const time_spec_t& time) {
                     const double rate = device.clock.rate();
+                    self.is_set_on_pps = true;
                     if (const auto edge = device.last_pps(self))
                         self.time_at_pps = { *edge + std::llround(rate),
                                              time.to_ticks(rate) };
@@ -172,19 +175,21 @@ private:
     {
         const subdev_spec_t all = d_subdevs;
         d_tree.create<subdev_spec_t>(d_root / (prefix(way) + "_subdev_spec"))
-            .set_coercer(locked([all,
-                                 way](radio&, board& self, const subdev_spec_t& spec) {
-                std::vector<std::size_t> subdevs;
-                for (const auto& pair : spec) {
-                    if (std::count(all.begin(), all.end(), pair) == 0 ||
-                        std::count(spec.begin(), spec.end(), pair) > 1)
-                        throw uhd::lookup_error("the subdevices are " + all.to_string());
-                    subdevs.push_back(std::find(all.begin(), all.end(), pair) -
-                                      all.begin());
-                }
-                self.sides[way].subdevs = subdevs;
-                return spec;
-            }))
+            .set_coercer(
+                locked([all, way](radio& device, board& self, const subdev_spec_t& spec) {
+                    std::vector<std::size_t> subdevs;
+                    for (const auto& pair : spec) {
+                        if (std::count(all.begin(), all.end(), pair) == 0 ||
+                            std::count(spec.begin(), spec.end(), pair) > 1)
+                            throw uhd::lookup_error("the subdevices are " +
+                                                    all.to_string());
+                        subdevs.push_back(std::find(all.begin(), all.end(), pair) -
+                                          all.begin());
+                    }
+                    self.sides[way].subdevs = subdevs;
+                    device.update_chains(0);
+                    return spec;
+                }))
             .set(all);
         for (const char* slot : { "A", "B" })
             d_tree.create<int>(d_root / (prefix(way) + "_codecs") / slot / "gains");
@@ -250,7 +255,7 @@ private:
                 rf->freq = freq;
                 rf->locks_at =
                     wall_time_in(command(device, time, rf->lo, freq) + lock_time);
-                device.medium.note(time ? "timed-tune" : "untimed-tune");
+                device.log.note(time ? "timed-tune" : "untimed-tune");
             }));
         lock_sensor(path / "sensors/lo_locked", [rf](radio& device, board&) {
             return !device.config.no_lo_lock && wall_clock::now() >= rf->locks_at;

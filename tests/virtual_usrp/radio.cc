@@ -3,17 +3,19 @@
 
 #include <uhd/exception.hpp>
 
-#include <functional>
-
 namespace virtual_usrp {
 
 radio::radio(const uhd::device_addr_t& args)
-    : config(args), medium(config.serial), id(std::hash<std::string>()(config.serial)),
-      clock(config.master_clock_rate), boards(config.boards),
+    : config(args), shared(bench::of_process()), log(shared->medium, config.serial),
+      mutex(shared->mutex), clock(shared->clock, config.master_clock_rate),
+      boards(config.boards),
       clock_is_automatic(config.kind.has_ad9361 && !args.has_key("master_clock_rate"))
 {
+    const std::lock_guard lock(mutex);
+    while (!shared->places.insert(place).second)
+        ++place;
     // Each board has counted since it was switched on.
-    ticks uptime = 0;
+    ticks uptime = std::llround(77.7 * static_cast<double>(place) * clock.rate());
     for (board& each : boards) {
         each.time_offset = uptime += std::llround(1234.5 * config.master_clock_rate);
         for (board_side& side : each.sides) {
@@ -23,10 +25,34 @@ radio::radio(const uhd::device_addr_t& args)
     }
 }
 
+radio::~radio()
+{
+    const std::lock_guard lock(mutex);
+    shared->places.erase(place);
+}
+
+void radio::sync_times()
+{
+    board& only = boards.front();
+    const auto edge = last_pps(only);
+    if (!config.kind.has_ad9361 || !only.is_set_on_pps || !edge)
+        return;
+    const ticks later_edge = *edge + 2 * std::llround(clock.rate());
+    only.time_at_pps = { later_edge, later_edge + offset_of(only) };
+    only.time_offset -= std::llround(clock.rate() / 1000);
+    log.note("time-set-again");
+}
+
+void radio::update_chains(std::size_t width)
+{
+    const bool has_two = std::max({ width, streaming[tx], streaming[rx] }) == 2;
+    if (std::exchange(d_has_two_chains, has_two) != has_two)
+        sync_times();
+}
+
 ticks radio::read_clock()
 {
-    if (streaming[tx] != 0)
-        clock.hold();
+    shared->clock.hold_all();
     return d_last_reading = clock.now() / config.kind.tick_step * config.kind.tick_step;
 }
 
@@ -34,14 +60,14 @@ void radio::set_clock_source(board& which, const std::string& source)
 {
     const bool stays_internal = source == "internal" && which.clock_source == source;
     which.clock_source = source;
-    which.locks_at = wall_time_in(lock_time);
+    which.locks_at = wall_time_in(config.ref_lock_time);
     if (!config.kind.reference_resets || stays_internal)
         return;
     which.time_offset -= std::llround(clock.rate() / 1000);
     for (board_side& side : which.sides)
         for (front_end& rf : side.front_ends)
             rf.lo = {};
-    medium.note("clock-reset");
+    log.note("clock-reset");
 }
 
 double radio::gain_of(const front_end& rf, direction way) const
@@ -61,8 +87,10 @@ std::optional<ticks> radio::last_pps(const board& which)
     if (is_external ? config.no_pps : which.time_source != "internal")
         return std::nullopt;
     const ticks second = std::llround(clock.rate());
-    const ticks own_phase = (&which - boards.data() + 1) * second / 7;
-    const ticks phase = second / 2 + (is_external ? 0 : own_phase);
+    const ticks own_phase =
+        (&which - boards.data() + 1 + 2 * static_cast<ticks>(place)) * second / 7;
+    const ticks early = std::llround(config.pps_early * clock.rate());
+    const ticks phase = second / 2 + (is_external ? early : own_phase);
     const ticks now = clock.now();
     return (now - (now + phase) % second) / config.kind.tick_step * config.kind.tick_step;
 }
@@ -122,7 +150,7 @@ std::vector<channel> radio::open_streamer(direction way, const uhd::stream_args_
     choose_master_clock(width);
     check_master_clock(clock.rate(), width);
     if (config.has_small_usb_buffers)
-        medium.note("small-usb-buffers");
+        log.note("small-usb-buffers");
 
     std::vector<channel> channels;
     std::set<std::size_t> antennas;
@@ -139,6 +167,12 @@ std::vector<channel> radio::open_streamer(direction way, const uhd::stream_args_
     if (config.kind.has_ad9361 && opposite != 0 && opposite != channels.size())
         throw uhd::runtime_error(
             "two channels one way and one the other is not possible");
+    if (way == tx)
+        shared->transmitters.join(
+            place,
+            config.boards * config.channels,
+            clock.rate() / static_cast<double>(channels.front().dsp->decimation));
+    update_chains(channels.size());
     streaming[way] = channels.size();
     return channels;
 }

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air.h"
-#include "device_clock.h"
+#include "bench.h"
 #include "options.h"
 
 #include <uhd/stream.hpp>
@@ -59,6 +58,7 @@ struct board {
     std::string time_source;
     wall_clock::time_point locks_at;
     std::optional<ticks> command_time;
+    bool is_set_on_pps = false;
     //! The PPS edge at which the board's time will be set, and to what.
     std::optional<std::pair<ticks, ticks>> time_at_pps;
     std::array<board_side, 2> sides;
@@ -83,11 +83,14 @@ class radio
 {
 public:
     explicit radio(const uhd::device_addr_t& args);
+    ~radio();
 
     const options config;
-    const air medium;
-    const std::uint64_t id;
-    std::mutex mutex;
+    const std::shared_ptr<bench> shared;
+    const journal log;
+    std::mutex& mutex;
+    //! The lowest number that no other open radio has. It orders the antennas in the air.
+    std::size_t place = 0;
     device_clock clock;
     std::vector<board> boards;
     //! The channels of the open streamer in each direction.
@@ -98,10 +101,15 @@ public:
     void set_rate(converter& dsp, double rate);
     //! Only an AD9361 changes its clock once it is open.
     void set_master_clock(double rate);
+    //! What a B210 does when its clock is set, or it changes between one and two
+    //! channels.
+    void sync_times();
+    //! \param width the channels of a streamer that is about to open, if any
+    void update_chains(std::size_t width);
     void set_clock_source(board& which, const std::string& source);
     double gain_of(const front_end& rf, direction way) const;
 
-    //! The clock as the host reads it. From then on it waits for an open transmitter.
+    //! The clock as the host reads it. From then on it waits for open transmitters.
     ticks read_clock();
     ticks last_reading() const { return d_last_reading; }
 
@@ -127,6 +135,7 @@ private:
     ticks offset_of(board& which);
     channel route(direction way, std::size_t number);
 
+    bool d_has_two_chains = false;
     ticks d_last_reading = 0;
     std::size_t d_streamers = 0;
     std::deque<uhd::async_metadata_t> d_reports;

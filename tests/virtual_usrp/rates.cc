@@ -36,9 +36,15 @@ void radio::set_rate(converter& dsp, double rate)
 void radio::set_master_clock(double rate)
 {
     check_master_clock(rate, std::max(streaming[tx], streaming[rx]));
-    if (!config.kind.has_ad9361 || rate == clock.rate())
+    // The nearest that its synthesiser comes.
+    rate = rate == 30.72e6 ? 30720000.024 : rate;
+    if (!config.kind.has_ad9361 || std::abs(rate - clock.rate()) < 1)
         return;
+    // The board's count goes on from where it is.
+    boards.front().time_offset += clock.now();
     clock.set_rate(rate);
+    boards.front().time_offset -= clock.now();
+    d_last_reading = 0;
     const uhd::meta_range_t possible = rates();
     for (board_side& side : boards.front().sides) {
         for (converter& dsp : side.converters) {

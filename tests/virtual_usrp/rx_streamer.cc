@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "delay_line.h"
 #include "propagation.h"
 #include "radio.h"
 
@@ -14,24 +15,21 @@ using rx_status = uhd::rx_metadata_t;
 //! Relative to full scale, at a gain of 0 dB.
 constexpr double noise_db = -85;
 
-/*!
- * Samples are made when they are asked for, so a slow host never overflows.
- *
- * This radio's own bursts are heard at their times. Another radio has a clock of its own:
- * its bursts keep their spacing, and move later whenever they would otherwise be missed.
- */
+//! Samples are made when they are asked for, so a slow host never overflows.
 class virtual_rx_streamer : public uhd::rx_streamer
 {
 public:
     virtual_rx_streamer(std::shared_ptr<radio> device, std::vector<channel> channels)
         : d_radio(std::move(device)), d_channels(std::move(channels)),
-          d_propagation(d_radio->config.seed)
+          d_air(d_radio->shared->receivers),
+          d_propagation(d_radio->config.seed + 1000 * d_radio->place)
     {
     }
 
     ~virtual_rx_streamer() override
     {
-        const std::lock_guard lock(d_radio->mutex);
+        const std::scoped_lock lock(d_air.mutex, d_radio->mutex);
+        d_air.leave(d_inbox);
         d_radio->streaming[rx] = 0;
     }
 
@@ -40,8 +38,8 @@ public:
 
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
-        const std::scoped_lock lock(d_mutex, d_radio->mutex);
-        d_listener.reset();
+        const std::scoped_lock lock(d_air.mutex, d_radio->mutex);
+        d_air.leave(d_inbox);
         if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
             return;
         if (command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS)
@@ -71,11 +69,11 @@ public:
         const auto deadline = wall_time_in(timeout);
         status.reset();
         for (;;) {
-            std::unique_lock lock(d_mutex);
+            std::unique_lock lock(d_air.mutex);
             status.error_code = std::exchange(d_error, rx_status::ERROR_CODE_NONE);
             if (status.error_code != rx_status::ERROR_CODE_NONE)
                 return 0;
-            const std::int64_t count = d_listener ? next_run(room) : 0;
+            const std::int64_t count = d_air.is_heard_by(d_inbox) ? next_run(room) : 0;
             if (count > 0 && d_position >= d_lost_until)
                 return deliver(buffers, count, status);
             d_position += count;
@@ -99,25 +97,21 @@ public:
 
 private:
     ticks decimation() const { return d_channels.front().dsp->decimation; }
-    std::int64_t packet_end() const
-    {
-        return d_packet.start + static_cast<std::int64_t>(d_packet.length);
-    }
 
     void fail(rx_status::error_code_t error, const char* name)
     {
         d_error = error;
-        d_radio->medium.note(name);
+        d_radio->log.note(name);
     }
 
     void listen_from(ticks start)
     {
-        d_listener.emplace(d_radio->medium);
+        d_air.join(d_inbox);
         d_position = d_clock = start / decimation();
         d_packet.start = 0;
         d_packet.length = 0;
         d_packet.ends_burst = true;
-        d_radio->medium.note("listening");
+        d_radio->log.note("listening");
     }
 
     //! How many samples can be made now, all of them inside a packet or all outside.
@@ -131,18 +125,17 @@ private:
         }
         // The clock is read before the air, so every packet before that time is there.
         const bool caught_up = d_position >= d_clock && read_clock() < packet_samples;
-        while (packet_end() <= d_position && fetch()) {
+        while (d_packet.end() <= d_position && fetch()) {
         }
         if (caught_up)
             return 0; // Sleep, rather than spin on a few samples at a time.
-        if (packet_end() <= d_position && !d_packet.ends_burst &&
-            d_listener->has_sender())
+        if (d_packet.end() <= d_position && !d_packet.ends_burst && d_air.has_sender())
             return 0;
 
         std::int64_t count =
             std::min<std::int64_t>(std::min(room, packet_samples), d_clock - d_position);
         for (std::int64_t edge :
-             { d_packet.start, packet_end(), d_overflow_at, d_lost_until })
+             { d_packet.start, d_packet.end(), d_overflow_at, d_lost_until })
             if (edge > d_position)
                 count = std::min(count, edge - d_position);
         return std::max<std::int64_t>(count, 0);
@@ -158,19 +151,8 @@ private:
 
     bool fetch()
     {
-        // A short wait for the next burst saves making noise that nobody needs.
-        const bool is_foreign = d_packet.sender != d_radio->id;
-        if (!d_listener->receive(d_packet, is_foreign ? 0.005 : 0))
+        if (!d_air.next(d_inbox, d_packet))
             return false;
-
-        if (d_packet.sender != d_radio->id) {
-            const bool is_new =
-                d_packet.sender != std::exchange(d_sender, d_packet.sender);
-            const std::int64_t ahead = d_packet.start + d_skew - d_position;
-            if (is_new || ahead < 0 || ahead > std::llround(d_packet.rate))
-                d_skew -= ahead;
-            d_packet.start += d_skew;
-        }
         if (d_packet.starts_burst && d_radio->config.overflow_at.count(++d_bursts) != 0)
             d_overflow_at = d_packet.start + fault_position;
 
@@ -182,6 +164,11 @@ private:
         const double offset = (d_packet.freq - d_carrier) / rate;
         d_audible = std::abs(d_packet.rate - rate) < 1 && std::abs(offset) < 0.5;
         d_propagation.carry(d_packet, d_channels.size(), offset);
+        for (std::size_t i = 0; i < d_channels.size(); ++i) {
+            if (d_packet.starts_burst)
+                d_skew[i].reset(d_radio->config.skew * rate);
+            d_skew[i].apply(d_propagation.heard(i), d_packet.length);
+        }
         return true;
     }
 
@@ -207,7 +194,8 @@ private:
         const double carrier = d_radio->carrier_of(input, d_position * decimation());
         lock.unlock();
 
-        const bool in_packet = d_packet.start <= d_position && d_position < packet_end();
+        const bool in_packet =
+            d_packet.start <= d_position && d_position < d_packet.end();
         const bool hears = in_packet && d_audible && std::abs(carrier - d_carrier) <= 1 &&
                            d_radio->config.dead_rx.count(input.antenna) == 0;
         const float gain = hears ? amplitude_of(gain_db - d_radio->config.loss_db) : 0;
@@ -221,18 +209,19 @@ private:
 
     const std::shared_ptr<radio> d_radio;
     const std::vector<channel> d_channels;
-    std::mutex d_mutex; //!< for all that follows; taken before the radio's
+    splitter& d_air; //!< its mutex guards all that follows
+    inbox d_inbox;
     propagation d_propagation;
-    std::optional<air_listener> d_listener; //!< while streaming
+    std::array<delay_line, max_antennas> d_skew;
     rx_status::error_code_t d_error = rx_status::ERROR_CODE_NONE;
 
     air_packet d_packet; //!< the latest, its start moved to this radio's clock
     double d_carrier = 0;
     bool d_audible = false;
-    std::uint64_t d_sender = 0;
     std::size_t d_bursts = 0;
     //! In samples on the device clock.
-    std::int64_t d_position = 0, d_clock = 0, d_skew = 0;
+    std::int64_t& d_position = d_inbox.position;
+    std::int64_t d_clock = 0;
     std::int64_t d_overflow_at = -1, d_lost_until = 0;
 };
 

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "delay_line.h"
 #include "radio.h"
 
 #include <uhd/exception.hpp>
@@ -20,15 +21,17 @@ class virtual_tx_streamer : public uhd::tx_streamer
 public:
     virtual_tx_streamer(std::shared_ptr<radio> device, std::vector<channel> channels)
         : d_radio(std::move(device)), d_channels(std::move(channels)),
-          d_sender(d_radio->medium)
+          d_bench(*d_radio->shared)
     {
+        d_bench.clock.add(this);
     }
 
     ~virtual_tx_streamer() override
     {
         const std::lock_guard lock(d_radio->mutex);
         d_radio->streaming[tx] = 0;
-        d_radio->clock.release();
+        d_bench.clock.remove(this);
+        d_bench.transmitters.leave(d_radio->place);
     }
 
     std::size_t get_num_channels() const override { return d_channels.size(); }
@@ -70,10 +73,23 @@ public:
 
 private:
     ticks decimation() const { return d_channels.front().dsp->decimation; }
+    double rate() const { return d_radio->clock.rate() / decimation(); }
+
+    //! Lets the clock run on, and the air have all that no radio can add to any more.
+    void allow(bench_clock::seconds time)
+    {
+        d_bench.clock.allow(this, time);
+        d_bench.transmitters.send_until(d_bench.clock.limit());
+    }
+
+    void allow_position()
+    {
+        allow(static_cast<bench_clock::seconds>(d_position) / rate());
+    }
 
     void begin_burst(const uhd::tx_metadata_t& metadata)
     {
-        d_radio->clock.hold();
+        d_bench.clock.hold(this);
         const ticks earliest = std::max(d_radio->clock.now(), d_position * decimation());
         const ticks start =
             metadata.has_time_spec
@@ -81,6 +97,8 @@ private:
                 : earliest;
         d_in_burst = true;
         ++d_bursts;
+        for (delay_line& line : d_skew)
+            line.reset(d_radio->config.skew * rate());
         d_burst_start = d_position = (std::max(start, earliest) - 1) / decimation() + 1;
 
         const options& config = d_radio->config;
@@ -94,12 +112,12 @@ private:
         d_next_is_late = misses_step || config.late_head_at.count(d_bursts) != 0;
         d_is_whole = !d_all_late && !d_next_is_late;
         if (!d_is_whole)
-            d_radio->medium.note(aligned ? "late" : "unaligned");
+            d_radio->log.note(aligned ? "late" : "unaligned");
         // Without a time, each channel starts when its own first packet comes.
         if (!metadata.has_time_spec && d_channels.size() > 1) {
             d_muted = true;
             d_is_whole = false;
-            d_radio->medium.note("unaligned");
+            d_radio->log.note("unaligned");
         }
     }
 
@@ -107,22 +125,25 @@ private:
     void stop()
     {
         d_in_burst = false;
-        d_sender.disconnect();
-        d_radio->clock.release();
+        allow(bench_clock::never);
+        if (d_bench.clock.limit() == bench_clock::never)
+            d_bench.transmitters.fall_silent();
     }
 
     bool wait_for_room(std::unique_lock<std::mutex>& lock, double timeout)
     {
         const auto deadline = wall_time_in(timeout);
-        d_radio->clock.allow(d_position * decimation());
+        allow_position();
         for (;;) {
             const bool due =
                 d_radio->clock.now() >= (d_position - fifo_samples) * decimation();
-            lock.unlock();
-            const bool ready = due && d_sender.wait_for_room(timeout);
-            if (!due)
+            const bool ready =
+                due && d_bench.transmitters.sender.wait_for_room(lock, timeout);
+            if (!due) {
+                lock.unlock();
                 std::this_thread::sleep_for(std::chrono::milliseconds(1));
-            lock.lock();
+                lock.lock();
+            }
             if (ready || wall_clock::now() >= deadline)
                 return ready;
         }
@@ -132,11 +153,8 @@ private:
     transmit(const buffs_type& buffers, std::size_t offset, std::size_t count, bool last)
     {
         const ticks time = d_position * decimation();
-        d_packet.sender = d_radio->id;
         d_packet.start = d_position;
-        d_packet.rate = d_radio->clock.rate() / decimation();
         d_packet.freq = d_radio->carrier_of(d_channels.front(), time);
-        d_packet.starts_burst = d_position == d_burst_start;
         d_packet.ends_burst = last;
         d_packet.length = count;
         d_packet.num_antennas = d_radio->config.boards * d_radio->config.channels;
@@ -147,13 +165,15 @@ private:
         for (std::size_t i = 0; i < d_channels.size(); ++i)
             convert(
                 d_channels[i], static_cast<const sample*>(buffers[i]) + offset, audible);
-        d_sender.send(d_packet);
+        for (std::size_t antenna = 0; antenna < d_packet.num_antennas; ++antenna)
+            d_skew[antenna].apply(d_packet.samples[antenna].data(), count);
+        d_bench.transmitters.add(d_radio->place, d_packet);
 
         d_position += static_cast<std::int64_t>(count);
-        d_radio->clock.allow(d_position * decimation());
+        allow_position();
         d_in_burst = !last;
         if (last && d_is_whole)
-            d_radio->medium.note("burst");
+            d_radio->log.note("burst");
         // The last packet is acknowledged if it was sent, whatever became of the others.
         if (last && audible != 0)
             report(tx_event::EVENT_CODE_BURST_ACK, 0);
@@ -171,7 +191,7 @@ private:
         const std::int64_t to_fault = d_burst_start + fault_position - d_position;
         if (d_radio->config.underflow_at.count(d_bursts) != 0 &&
             static_cast<std::size_t>(to_fault) < count) {
-            d_radio->medium.note("underflow");
+            d_radio->log.note("underflow");
             report(tx_event::EVENT_CODE_UNDERFLOW, to_fault);
             d_is_whole = false;
             d_next_is_late = true;
@@ -187,7 +207,7 @@ private:
             return !(std::abs(x.real()) <= 1 && std::abs(x.imag()) <= 1);
         };
         if (std::any_of(input, input + count, clips))
-            d_radio->medium.note("clipped");
+            d_radio->log.note("clipped");
 
         const double freq = d_radio->carrier_of(output, d_position * decimation());
         if (std::abs(freq - d_packet.freq) > 1 ||
@@ -212,7 +232,8 @@ private:
 
     const std::shared_ptr<radio> d_radio;
     const std::vector<channel> d_channels;
-    air_sender d_sender;
+    bench& d_bench;
+    std::array<delay_line, max_antennas> d_skew;
     air_packet d_packet;
     std::size_t d_bursts = 0;
     bool d_in_burst = false;
