@@ -26,7 +26,9 @@ class STBC_API tx_monitor : virtual public gr::block
 public:
     using sptr = std::shared_ptr<tx_monitor>;
 
-    static sptr make();
+    //! The sinks of further radios, which send the same bursts, go to the ports
+    //! "async_msgs1", "async_msgs2" and so on.
+    static sptr make(unsigned num_radios = 1);
 
     //! With no burst_timer, each count is of reports, and the highest of any channel.
     virtual tx_reports reports() = 0;

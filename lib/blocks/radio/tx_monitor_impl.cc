@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/common/ports.h"
 #include "burst_fates.h"
+#include "core/common/checks.h"
 
+#include <gnuradio/stbc/link_limits.h>
 #include <gnuradio/stbc/tx_monitor.h>
 
 #include <algorithm>
@@ -14,10 +16,20 @@ namespace gr::stbc {
 class tx_monitor_impl : public tx_monitor
 {
 public:
-    tx_monitor_impl() : block("tx_monitor", no_ports(), no_ports())
+    explicit tx_monitor_impl(unsigned num_radios)
+        : block("tx_monitor", no_ports(), no_ports())
     {
-        message_port_register_in(d_port);
-        set_msg_handler(d_port, [this](const pmt::pmt_t& message) { count(message); });
+        for (unsigned radio = 0; radio < num_radios; ++radio) {
+            d_ports.push_back(
+                pmt::intern("async_msgs" + (radio == 0 ? "" : std::to_string(radio))));
+            message_port_register_in(d_ports.back());
+            set_msg_handler(d_ports.back(), [this, radio](const pmt::pmt_t& message) {
+                // A burst must be known before any report on it.
+                if (radio != 0)
+                    count_waiting(0);
+                count(message, radio);
+            });
+        }
     }
 
     bool start() override { return d_is_running = true; }
@@ -32,9 +44,8 @@ public:
     {
         // Reports on the last bursts come after this block's thread has ended. Until then
         // that thread alone takes them, which keeps them in order.
-        while (!d_is_running && !empty_p(d_port))
-            if (const pmt::pmt_t message = delete_head_nowait(d_port))
-                count(message);
+        for (unsigned radio = 0; !d_is_running && radio < d_ports.size(); ++radio)
+            count_waiting(radio);
 
         const std::lock_guard lock(d_mutex);
         if (d_fates)
@@ -50,7 +61,13 @@ public:
     }
 
 private:
-    void count(const pmt::pmt_t& message)
+    void count_waiting(unsigned radio)
+    {
+        while (const pmt::pmt_t message = delete_head_nowait(d_ports[radio]))
+            count(message, radio);
+    }
+
+    void count(const pmt::pmt_t& message, unsigned radio)
     {
         const auto field = [&](const char* key) {
             return pmt::dict_ref(pmt::cdr(message), pmt::intern(key), pmt::PMT_NIL);
@@ -64,7 +81,10 @@ private:
                                    pmt::to_uint64(field("channels")));
         }
 
-        const std::uint64_t channel = pmt::to_uint64(field("channel"));
+        // Each radio numbers its channels from 0.
+        const std::pair own(radio, pmt::to_uint64(field("channel")));
+        const std::size_t channel =
+            d_numbers.emplace(own, d_numbers.size()).first->second;
         std::optional<device_time> time;
         if (const pmt::pmt_t spec = field("time_spec"); pmt::is_pair(spec))
             time = static_cast<device_time>(pmt::to_long(pmt::car(spec))) +
@@ -84,16 +104,18 @@ private:
         }
     }
 
-    const pmt::pmt_t d_port = pmt::intern("async_msgs");
+    std::vector<pmt::pmt_t> d_ports; //!< one for each radio
     std::atomic<bool> d_is_running{};
     std::mutex d_mutex;
+    std::map<std::pair<unsigned, std::uint64_t>, std::size_t> d_numbers;
     std::map<std::uint64_t, tx_reports> d_channels; //!< the reports as they came
     std::optional<burst_fates> d_fates;             //!< once a burst_timer has spoken
 };
 
-tx_monitor::sptr tx_monitor::make()
+tx_monitor::sptr tx_monitor::make(unsigned num_radios)
 {
-    return gnuradio::make_block_sptr<tx_monitor_impl>();
+    return gnuradio::make_block_sptr<tx_monitor_impl>(
+        in_range("the number of radios", num_radios, 1, link_limits::max_tx));
 }
 
 } // namespace gr::stbc

@@ -3,6 +3,7 @@
 
 #include <gnuradio/stbc/burst_timer.h>
 #include <gnuradio/stbc/rx_monitor.h>
+#include <gnuradio/stbc/stream_joiner.h>
 #include <gnuradio/stbc/tx_monitor.h>
 
 #include <pybind11/functional.h>
@@ -34,7 +35,7 @@ void bind_radio(py::module& parent)
         });
 
     block_class<tx_monitor>(m, "tx_monitor")
-        .def(py::init(&tx_monitor::make))
+        .def(py::init(&tx_monitor::make), "num_radios"_a = 1)
         .def("counts", [](tx_monitor& self) {
             const tx_reports reports = self.reports();
             return py::dict("acknowledged"_a = reports.acknowledged,
@@ -42,6 +43,9 @@ void bind_radio(py::module& parent)
                             "underflows"_a = reports.underflows,
                             "sequence_errors"_a = reports.sequence_errors);
         });
+
+    block_class<stream_joiner>(m, "stream_joiner")
+        .def(py::init(&stream_joiner::make), "channels"_a, "samp_rate"_a);
 
     block_class<rx_monitor, gr::sync_block>(m, "rx_monitor")
         .def(py::init(&rx_monitor::make))

@@ -8,11 +8,12 @@ from gnuradio.stbc.stbc_python import _radio
 ACK, LATE, DRY, SEQ = "burst_ack", "time_error", "underflow", "seq_error"
 
 
-def post(monitor, kind, **fields):
+def post(monitor, kind, radio=0, **fields):
     message = pmt.make_dict()
     for key, value in fields.items():
         message = pmt.dict_add(message, pmt.intern(key), value)
-    monitor._post(pmt.intern("async_msgs"), pmt.cons(pmt.intern(kind), message))
+    port = pmt.intern(f"async_msgs{radio or ''}")
+    monitor._post(port, pmt.cons(pmt.intern(kind), message))
 
 
 def both(*reports):
@@ -30,8 +31,9 @@ def both(*reports):
         ([(SEQ, None, 1), *both((ACK, 0.9), (ACK, 1.9))], (1, 0, 0, 1)),
     ],
 )
-def test_each_burst_counts_once(reports, expected):
-    monitor = _radio.tx_monitor()
+@pytest.mark.parametrize("num_radios", [1, 2])
+def test_each_burst_counts_once(reports, expected, num_radios):
+    monitor = _radio.tx_monitor(num_radios)
     for second in range(10):
         start, end = (
             pmt.make_tuple(pmt.from_uint64(second), pmt.from_double(f)) for f in (0, 0.9)
@@ -41,6 +43,7 @@ def test_each_burst_counts_once(reports, expected):
         when = pmt.PMT_NIL
         if time:
             when = pmt.cons(pmt.from_long(int(time)), pmt.from_double(time % 1))
-        post(monitor, "uhd_async_msg", event_code=pmt.list1(pmt.intern(event)),
-             channel=pmt.from_uint64(channel), time_spec=when)
+        own, radio = divmod(channel, num_radios)  # Two radios each have a channel 0.
+        post(monitor, "uhd_async_msg", radio, event_code=pmt.list1(pmt.intern(event)),
+             channel=pmt.from_uint64(own), time_spec=when)
     assert tuple(monitor.counts().values()) == expected
