@@ -94,7 +94,7 @@ documentation: |-
 
     This block is tested on a virtual device, and not yet on hardware.
 
-    Device Arguments: as for UHD, such as "addr=192.168.10.2", or "addr0=...,addr1=..." for two boards. A transmitter and a receiver with the same arguments share one radio.
+    Device Arguments: as for UHD, such as "addr=192.168.10.2", or "addr0=...,addr1=..." for two boards. Separate radios that share 10 MHz and PPS, such as two B210s, go between semicolons: "serial=A;serial=B". A transmitter and a receiver with the same arguments share one radio.
 
     Frequency: of the carrier, in Hz. LO Offset: moves the local oscillator, and so its leakage, this far from the carrier.
 

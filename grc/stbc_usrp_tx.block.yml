@@ -120,7 +120,7 @@ documentation: |-
 
     This block is tested on a virtual device, and not yet on hardware.
 
-    Device Arguments: as for UHD, such as "addr=192.168.10.2", or "addr0=...,addr1=..." for two boards. A transmitter and a receiver with the same arguments share one radio.
+    Device Arguments: as for UHD, such as "addr=192.168.10.2", or "addr0=...,addr1=..." for two boards. Separate radios that share 10 MHz and PPS, such as two B210s, go between semicolons: "serial=A;serial=B". A transmitter and a receiver with the same arguments share one radio.
 
     Frequency: of the carrier, in Hz. LO Offset: moves the local oscillator, and so its leakage, this far from the carrier.
 
@@ -132,7 +132,7 @@ documentation: |-
 
     Channels: the device's transmit channels, one for each antenna; empty for the first ones.
 
-    Clock Source, Time Source: Automatic leaves a single board on its own sources, and chooses external for several boards. Those need a shared 10 MHz reference and PPS.
+    Clock Source, Time Source: Automatic leaves a single board on its own sources, and chooses external for several boards or radios. Those need a shared 10 MHz reference and PPS.
 
     Back-off: dB under full scale, which leaves room for the peaks of OFDM. Padding: zeros before and after each burst. Lead Time: how far ahead of the device's clock a burst is timed.
 

@@ -16,33 +16,41 @@ _USB_FRAMES = "256"
 class Model(NamedTuple):
     #: It is on USB, and takes any master clock while it is open.
     is_b2xx: bool = False
-    #: Those that can be chosen when it is opened. An X410's are of its 200 MHz image.
+    #: Those that can be chosen when it is opened. An X4xx's are of its 200 MHz image.
     master_clocks: Tuple[float, ...] = ()
-    #: False where the LO ignores a command time, and tunes at once.
-    tunes_on_time: bool = True
+    #: It takes any clock of an AD9361 when it is opened.
+    is_e3xx: bool = False
+    #: How many times longer than the others it may take to lock to a reference.
+    patience: float = 1
 
     def clock_for(self, samp_rate: float, present: float) -> Optional[float]:
         """Another master clock that gives this rate, if the present one does not."""
-        if present not in self.master_clocks or _divides(samp_rate, present):
+        if _divides(samp_rate, present):
             return None
-        return next((c for c in self.master_clocks if _divides(samp_rate, c)), None)
+        if self.is_e3xx:
+            return b2xx_clock([samp_rate], 2 if 2 * samp_rate <= AD9361_MAX_CLOCK else 1)
+        clocks = self.master_clocks if present in self.master_clocks else ()
+        return next((clock for clock in clocks if _divides(samp_rate, clock)), None)
 
     def wanted_args(self, samp_rate: float, clock: float) -> Dict[str, str]:
         """Device arguments that serve better than UHD's defaults."""
         if self.is_b2xx:
             return {"num_recv_frames": _USB_FRAMES, "num_send_frames": _USB_FRAMES}
         better = self.clock_for(samp_rate, clock)
-        return {"master_clock_rate": f"{better / 1e6:g}e6"} if better else {}
+        return {"master_clock_rate": f"{better / 1e6:.12g}e6"} if better else {}
 
 
-_B2XX = Model(is_b2xx=True, tunes_on_time=False)
-_X3XX = Model(master_clocks=(200e6, 184.32e6))
-_N3XX = Model(master_clocks=(125e6, 122.88e6, 153.6e6), tunes_on_time=False)
+_B2XX = Model(is_b2xx=True)
+_X3XX = Model(master_clocks=(200e6, 184.32e6), patience=10)  # UHD allows it 30 s
+_N3XX = Model(master_clocks=(125e6, 122.88e6, 153.6e6))
 _MODELS = {
-    **dict.fromkeys(["B200", "B210", "B200MINI", "B205MINI"], _B2XX),
+    **dict.fromkeys(["B200", "B210", "B200MINI", "B205MINI", "B206MINI"], _B2XX),
+    **dict.fromkeys(["E310_SG1", "E310_SG3", "E320"], Model(is_e3xx=True)),
     **dict.fromkeys(["X300", "X310"], _X3XX),
     **dict.fromkeys(["N300", "N310"], _N3XX),
-    "X410": Model(master_clocks=(245.76e6, 250e6), tunes_on_time=False),
+    "N320": Model(master_clocks=(245.76e6, 200e6, 250e6)),
+    "X410": Model(master_clocks=(245.76e6, 250e6)),
+    "X440": Model(master_clocks=(245.76e6, 125e6)),  # of the many that it has
 }
 
 
@@ -55,7 +63,8 @@ def b2xx_clock(rates: Sequence[float], num_channels: int) -> float:
 
     That uses the half-band filters, and leaves the most room for an LO offset.
     """
-    limit = AD9361_MAX_CLOCK / num_channels
+    # A B210 that is asked for 30.72 MHz reads 0.024 Hz more.
+    limit = AD9361_MAX_CLOCK / num_channels + RATE_TOLERANCE
     if max(rates) > limit:
         raise RadioError(
             f"with {num_channels} channel{'s' * (num_channels > 1)}, this radio goes up "

@@ -1,16 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The USRP receiver block."""
 
-from typing import List, NamedTuple, Sequence
+from typing import Any, List, NamedTuple, Sequence, Tuple
 
 from gnuradio import gr, uhd
 
 from ..stbc_python import _radio
-from .channels import Channels, RadioBlock
+from .array import RadioArray, RadioBlock
 from .settings import Names, Numbers
 
 # How long the blocks behind the source may stall before the device overflows.
 BUFFER_SECONDS = 0.05
+# How long one radio's samples can wait for another's. It must outlast the 0.05 s that UHD
+# takes to start again after an overflow, or the two would overflow in turn for ever.
+JOIN_SECONDS = 0.15
 
 
 class RxStats(NamedTuple):
@@ -25,13 +28,14 @@ class RxStats(NamedTuple):
 
 
 class usrp_rx(RadioBlock):
-    """Receives on several antennas of a USRP, in step.
+    """Receives on several antennas of one or more USRPs, in step.
 
     The outputs carry rx_time, rx_rate and rx_freq tags at the start, after an overflow
-    and after a retune. A setup that the radio cannot follow raises ValueError.
+    and after a retune. When one of several radios overflows, all outputs have that gap.
+    A setup that the radio cannot follow raises ValueError.
 
     Args:
-        args: UHD's device arguments. A usrp_tx with the same arguments shares the radio.
+        args: as for usrp_tx. A radio that both blocks name is shared.
         freq: the centre frequency in Hz
         num_rx: outputs, one for each antenna
         samp_rate: in Hz; refused unless the device has exactly this rate
@@ -54,7 +58,7 @@ class usrp_rx(RadioBlock):
         clock_source: Names = "",
         time_source: Names = "",
     ) -> None:
-        radio = Channels(
+        radio = RadioArray(
             "receive",
             uhd.usrp_source,
             args,
@@ -66,16 +70,27 @@ class usrp_rx(RadioBlock):
         radio.set_up(freq, gain, antenna, lo_offset, clock_source, time_source)
         outputs = gr.io_signature(num_rx, num_rx, gr.sizeof_gr_complex)
         super().__init__("usrp_rx", gr.io_signature(0, 0, 0), outputs)
-        self._radio = radio
-        self.usrp = source = radio.usrp  #: the uhd.usrp_source, for any other setting
+        self._adopt(radio)
 
         self._monitor = _radio.rx_monitor(num_rx, radio.samp_rate)
-        buffered = int(min(max(BUFFER_SECONDS * samp_rate, 1 << 16), 1 << 22))
-        self._buffered_seconds = buffered / samp_rate
-        for channel in range(num_rx):
-            source.set_min_output_buffer(channel, buffered)
-            self.connect((source, channel), (self, channel))
-            self.connect((source, channel), (self._monitor, channel))
+        self._buffered_seconds = _buffer_size(BUFFER_SECONDS, samp_rate) / samp_rate
+        ports = self._joined() if len(self.usrps) > 1 else list(radio.ports())
+        for channel, (block, port) in ports:
+            block.set_min_output_buffer(port, _buffer_size(BUFFER_SECONDS, samp_rate))
+            self.connect((block, port), (self, channel))
+            self.connect((block, port), (self._monitor, channel))
+
+    def _joined(self) -> List[Tuple[int, Tuple[Any, int]]]:
+        """Each antenna with its port, behind a block that keeps the radios in step."""
+        radio, ports = self._radio, []
+        counts = [len(antennas) for antennas in radio.parts.values()]
+        self._joiner = _radio.stream_joiner(counts, radio.samp_rate)
+        for number, (antenna, (source, port)) in enumerate(radio.ports()):
+            size = _buffer_size(JOIN_SECONDS, radio.samp_rate)
+            source.set_min_output_buffer(port, size)
+            self.connect((source, port), (self._joiner, number))
+            ports.append((antenna, (self._joiner, number)))
+        return ports
 
     def has_passed(self, time: float) -> bool:
         """Whether every block behind this one has taken the samples to a device time."""
@@ -83,3 +98,8 @@ class usrp_rx(RadioBlock):
 
     def stats(self) -> RxStats:
         return RxStats(**self._monitor.counts())
+
+
+def _buffer_size(seconds: float, samp_rate: float) -> int:
+    """The bounds keep a channel's buffer from 0.5 to 32 MB."""
+    return int(min(max(seconds * samp_rate, 1 << 16), 1 << 22))

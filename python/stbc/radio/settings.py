@@ -11,12 +11,16 @@ import numpy as np
 Numbers = Union[float, Sequence[float]]
 Names = Union[str, Sequence[str]]
 
-LOCK_TIMEOUT = 3.0  # seconds; a synthesiser or reference locks in well under one
+LOCK_TIMEOUT = 3.0  # seconds; a synthesiser, and most references, lock in under one
 RATE_TOLERANCE = 1.0  # Hz; allows for a rate that was typed to the nearest hertz
 
 
 class RadioError(ValueError):
     """The radio cannot be set up as asked."""
+
+    def __init__(self, problem: str, option: str = "") -> None:
+        super().__init__(problem)
+        self.option = option  #: how the command's user follows the advice at its end
 
 
 def one_for_each(name: str, given: Any, count: int, unit: str) -> List[Any]:
@@ -40,8 +44,9 @@ def check_finite(name: str, value: Any) -> None:
         raise RadioError(f"{name} is {value!r}; it must be a finite number")
 
 
-def locks(read_sensor: Callable[[], Any]) -> bool:
-    return comes_true(lambda: bool(read_sensor().to_bool()))
+def locks(read_sensor: Callable[[], Any], patience: float = 1) -> bool:
+    """Wait for a lock, for `patience` times LOCK_TIMEOUT at most."""
+    return comes_true(lambda: bool(read_sensor().to_bool()), patience * LOCK_TIMEOUT)
 
 
 def comes_true(condition: Callable[[], bool], timeout: Optional[float] = None) -> bool:

@@ -6,14 +6,12 @@ from typing import NamedTuple, Sequence, Tuple
 from gnuradio import gr, uhd
 
 from ..stbc_python import _radio
+from .array import RadioArray, RadioBlock
 from .bursts import BACKOFF_DB, LEAD_TIME, PADDING, burst_timer
-from .channels import Channels, RadioBlock
 from .settings import Names, Numbers, comes_true
 
 
-class TxStats(NamedTuple):
-    """What a transmitter has counted since it was made."""
-
+class _TxCounts(NamedTuple):
     bursts: int  #: given to the device
     scaled_down: int  #: of those, sent weaker because a peak would have clipped
     dropped: int  #: bursts that were cut short, too long or not finite
@@ -23,11 +21,19 @@ class TxStats(NamedTuple):
     late_bursts: int  #: reached the device after their time, and were not sent whole
     underflows: int  #: in which the device ran out of samples
     sequence_errors: int  #: of which packets were lost between the host and the device
+
+
+class TxStats(_TxCounts):
+    """What a transmitter has counted since it was made.
+
+    Programs may unpack it, so further counts are attributes and not items.
+    """
+
     retimed: int = 0  #: of the bursts, those whose tx_time could not be met
 
 
 class usrp_tx(RadioBlock):
-    """Sends tagged bursts from several antennas of a USRP, in step.
+    """Sends tagged bursts from several antennas of one or more USRPs, in step.
 
     The inputs are bursts of total power 1 with a length tag on input 0, as ofdm_tx gives
     them. Once a whole burst has arrived, it is scaled, padded and given a time from the
@@ -35,7 +41,9 @@ class usrp_tx(RadioBlock):
     it can still be met. A setup that the radio cannot follow raises ValueError.
 
     Args:
-        args: UHD's device arguments, such as "addr=192.168.10.2"
+        args: UHD's device arguments, such as "addr=192.168.10.2". Separate radios that
+            share 10 MHz and PPS go between semicolons, as in "serial=A;serial=B". Their
+            boards and channels are numbered through, in that order.
         freq: the centre frequency in Hz
         num_tx: inputs, one for each antenna
         samp_rate: in Hz; refused unless the device has exactly this rate
@@ -45,7 +53,8 @@ class usrp_tx(RadioBlock):
         antenna: the port's name, for all channels or a list for each
         lo_offset: Hz by which the LO is moved away from freq
         clock_source: for all boards or a list for each; if empty, "external" on several
-            boards, and otherwise left alone. "mimo" joins two N210s by their MIMO cable.
+            boards or radios, and otherwise left alone. "mimo" joins two N210s by their
+            MIMO cable.
         time_source: likewise. When there is one, the time is set to 0 on a PPS edge.
         backoff_db: how far the mean power of a channel is under full scale. A burst that
             would still clip is scaled down further.
@@ -72,7 +81,7 @@ class usrp_tx(RadioBlock):
         lead_time: float = LEAD_TIME,
         length_tag: str = "packet_len",
     ) -> None:
-        radio = Channels(
+        radio = RadioArray(
             "transmit",
             # With a length tag, a sink's start() sends nothing.
             lambda device, stream, _: uhd.usrp_sink(device, stream, length_tag),
@@ -85,20 +94,22 @@ class usrp_tx(RadioBlock):
         radio.set_up(freq, gain, antenna, lo_offset, clock_source, time_source)
         inputs = gr.io_signature(num_tx, num_tx, gr.sizeof_gr_complex)
         super().__init__("usrp_tx", inputs, gr.io_signature(0, 0, 0))
-        self._radio = radio
-        self.usrp = sink = radio.usrp  #: the uhd.usrp_sink, for any other setting
+        self._adopt(radio)
+        first = self.usrp
 
         def clock() -> Tuple[int, float]:
-            now = sink.get_time_now()
+            now = first.get_time_now()
             return now.get_full_secs(), now.get_frac_secs()
 
         self._timer = burst_timer(
             num_tx, radio.samp_rate, clock, backoff_db, padding, lead_time, length_tag
         )
-        self._monitor = _radio.tx_monitor()
-        for channel in range(num_tx):
-            self.connect((self, channel), (self._timer, channel), (sink, channel))
-        self.msg_connect(sink, "async_msgs", self._monitor, "async_msgs")
+        self._monitor = _radio.tx_monitor(len(self.usrps))
+        for channel, port in radio.ports():
+            self.connect((self, channel), (self._timer, channel), port)
+        for number, sink in enumerate(self.usrps):
+            reports = f"async_msgs{number or ''}"
+            self.msg_connect(sink, "async_msgs", self._monitor, reports)
         self.msg_connect(self._timer, "bursts", self._monitor, "async_msgs")
 
     def end_time(self) -> float:
@@ -106,7 +117,10 @@ class usrp_tx(RadioBlock):
         return float(self._timer.end_time())
 
     def stats(self) -> TxStats:
-        return TxStats(**self._timer.counts(), **self._monitor.counts())
+        counts = {**self._timer.counts(), **self._monitor.counts()}
+        stats = TxStats(*(counts[name] for name in TxStats._fields))
+        stats.retimed = counts["retimed"]
+        return stats
 
     def final_stats(self, timeout: float = 2.0) -> TxStats:
         """stats(), once the device has answered for every burst or `timeout` is over.

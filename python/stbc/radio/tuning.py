@@ -1,34 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Tunes all channels of a usrp_sink or usrp_source, together where the device can."""
+"""Tunes all channels of a usrp_sink or usrp_source.
 
-import time
+No command is timed. Every frame carries its own training, so the LOs need no common
+phase, and timed commands fill a queue in an idle X310 that only a restart clears.
+"""
+
 from typing import Any, Sequence
 
 from gnuradio import uhd
 
 from .settings import RadioError, check_finite, locks, uhd_errors
 
-# Seconds from a timed command to its time: enough to reach every channel first.
-COMMAND_DELAY = 0.1
 TOLERANCE_HZ = 1e3  # above the rounding of a tuner, and far below a carrier spacing
 # Half the signal's width, as a share of the rate: 26.5 of 64 carriers, rounded up.
 HALF_WIDTH = 0.42
 
 
-def check_lo_offset(lo_offset: float, samp_rate: float, master_clock: float) -> None:
-    """The digital mixer runs at the master clock, and wraps what it shifts past half."""
-    most = master_clock / 2 - HALF_WIDTH * samp_rate
+def check_lo_offset(usrp: Any, lo_offset: float, samp_rate: float) -> None:
+    """The digital mixer runs at the master clock, and wraps what it shifts past half.
+    The analogue filter is centred on the LO. UHD checks neither."""
+    width, name = usrp.get_clock_rate(0), "master clock"
+    if lo_offset and 0 < usrp.get_bandwidth(0) < width:  # 0 if UHD does not know it
+        width, name = usrp.get_bandwidth(0), "analogue bandwidth"
+    most = max(width / 2 - HALF_WIDTH * samp_rate, 0)
     if abs(lo_offset) > most:
         raise RadioError(
             f"an LO offset of {_mhz(lo_offset)} does not fit beside the signal in the "
-            f"master clock of {_mhz(master_clock)}: use a smaller LO offset, "
-            f"up to {_mhz(most)}"
+            f"{name} of {_mhz(width)}: use a smaller LO offset, up to {_mhz(most)}"
         )
 
 
-def tune(
-    usrp: Any, names: Sequence[str], freq: float, lo_offset: float, timed: bool
-) -> None:
+def tune(usrp: Any, names: Sequence[str], freq: float, lo_offset: float) -> None:
     """Returns once every LO has locked. `names` has one for each channel, for errors."""
     check_finite("freq", freq)
     with uhd_errors(f"tune to {_mhz(freq)}"):
@@ -37,7 +39,8 @@ def tune(
         request = (
             uhd.tune_request(freq, lo_offset) if lo_offset else uhd.tune_request(freq)
         )
-        (_send_timed if timed else _send)(usrp, len(names), request)
+        for channel in range(len(names)):
+            usrp.set_center_freq(request, channel)
         check_freq(usrp, names, freq)
 
 
@@ -63,24 +66,6 @@ def _check_range(usrp: Any, channel: int, freq: float) -> None:
             f"the frequency {_mhz(freq)} is outside this radio's range, "
             f"{_mhz(lowest)} to {_mhz(limits.stop())}"
         )
-
-
-def _send(usrp: Any, num_channels: int, request: Any) -> None:
-    for channel in range(num_channels):
-        usrp.set_center_freq(request, channel)
-
-
-def _send_timed(usrp: Any, num_channels: int, request: Any) -> None:
-    now = usrp.get_time_now()
-    when = uhd.time_spec(now.get_full_secs(), now.get_frac_secs() + COMMAND_DELAY)
-    # gr-uhd's default is board 0 alone.
-    usrp.set_command_time(when, uhd.ALL_MBOARDS)
-    try:
-        _send(usrp, num_channels, request)
-    finally:
-        usrp.clear_command_time(uhd.ALL_MBOARDS)
-    # Until then the sensors speak of the old frequency.
-    time.sleep(COMMAND_DELAY)
 
 
 def _mhz(freq: float) -> str:

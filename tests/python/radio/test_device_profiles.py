@@ -16,8 +16,9 @@ from gnuradio.stbc.radio import settings as radio_settings
 DATA = random.Random(6).randbytes(4500)  # 5 pieces
 FREQ = 2.45e9
 MANUAL = Path(__file__).parents[3] / "docs" / "on-the-air.md"
-PROFILES = {"b200": "b210", "usrp2": "n210", "x300": "x310", "n3xx": "n310",
-            "x4xx": "x410"}
+# The virtual USRP's profile for each row of the manual's table, by a word in it.
+PROFILES = {"B210": "b210", "B200": "b200", "N210": "n210", "X310": "x310",
+            "N310": "n310", "N320": "n320", "E320": "e320", "X410": "x410"}
 
 
 @pytest.fixture(autouse=True)
@@ -37,44 +38,25 @@ def loopback(radios, args, options=""):
     return result
 
 
-def manual_commands():
-    """For each device, its heading and its loopback, tx and rx commands."""
-    sections = re.findall(r"^### (.*)\n((?:(?!#).*\n)*)", MANUAL.read_text(), re.M)
-    for heading, text in sections:
-        lines = re.findall(r"^    (gr_stbc .*)", text.replace("\\\n", ""), re.M)
-        yield pytest.param(lines, id=heading)
+def manual_rows():
+    """The radios and the arguments of each row that is for the command."""
+    return re.findall(r"^\| ([^|]*) \|.*`(--args [^`]*)` \|$", MANUAL.read_text(), re.M)
 
 
-def on_profile(line, serial):
-    """Only the type changes, so that no real radio can answer."""
-    words, count = re.subn(
-        r"type=(\w+)",
-        lambda found: f"type=virtual,profile={PROFILES[found[1]]},serial={serial}", line)
-    assert count == 1
-    return shlex.split(words)
-
-
-@pytest.mark.parametrize("lines", manual_commands())
-def test_the_manuals_commands_carry_a_file(radios, lines):
-    loop, transmit, receive = lines
-    result = radios.run(*on_profile(loop, "L"))
-    assert result.returncode == 0, result.stdout + result.stderr
-    assert Path("copy.jpg").read_bytes() == DATA and " 0 late bursts" in result.stdout
-    assert "small-usb-buffers" not in radios.journal("L")
-    Path("copy.jpg").unlink()
-
-    sender = radios.start(*on_profile(transmit, "T"))
-    receiver = radios.start(*on_profile(receive, "R"))
-    assert radios.finish(receiver).returncode == 0
-    assert Path("copy.jpg").read_bytes() == DATA
-    sender.send_signal(signal.SIGINT)
-    assert radios.finish(sender).returncode == 0
+@pytest.mark.parametrize("radio, arguments", manual_rows())
+def test_the_manuals_arguments_carry_a_file(radios, radio, arguments):
+    # Only the type changes, so that no real radio can answer.
+    profile = PROFILES[re.search(r"[BENX]\d{3}", radio)[0]]
+    _, args, *options = shlex.split(re.sub(r"type=\w+", "serial=A", arguments))
+    each = [f"profile={profile},{one}" for one in args.split(";")]
+    result = loopback(radios, ";type=virtual,".join(each), " ".join(options))
+    assert " 0 late bursts" in result.stdout
+    assert "small-usb-buffers" not in radios.journal("A")
 
 
 def test_the_manual_has_every_device_and_says_that_none_was_tried():
-    text = MANUAL.read_text()
-    assert set(re.findall(r"type=(\w+)", text)) == set(PROFILES)
-    assert "not yet on hardware" in text
+    named = {re.search(r"[BENX]\d{3}", radio)[0] for radio, _ in manual_rows()}
+    assert named == set(PROFILES) and "not yet on hardware" in MANUAL.read_text()
 
 
 def offset_the_lo_of_a_b210():
@@ -105,7 +87,7 @@ def refuse_what_a_device_cannot_do():
         (stbc.usrp_rx, "profile=b210", {"samp_rate": 40e6}, "up to 30.72 MS/s"),
         (stbc.usrp_rx, "profile=b210,master_clock_rate=50e6", {}, "too fast"),
         (stbc.usrp_rx, "no_streamer_at=1", {}, "receive streamer.*no room"),
-        (stbc.usrp_rx, "profile=n210", {}, "--clock-source mimo"),
+        (stbc.usrp_rx, "profile=n210", {}, "clock source mimo"),
         (stbc.usrp_rx, "profile=n310", {"samp_rate": 10e6}, "nearest it has is 9.615"),
         (stbc.usrp_rx, "profile=x410", {"freq": 433e6, "gain": 50}, "gain of 38 dB"),
         (stbc.usrp_tx, "profile=x410,master_clock_rate=245.76e6", {},

@@ -76,7 +76,7 @@ def test_a_file_crosses_between_two_radios(radios, code, args):
     assert offset == pytest.approx(2e-6 * 2.45e9, abs=100)
     assert "warning" not in result.stdout
     journal = radios.journal("T")
-    assert journal.keys() == {"timed-tune", "burst"} and journal["burst"] == 21
+    assert journal.keys() == {"untimed-tune", "burst"} and journal["burst"] == 21
 
 
 @pytest.mark.parametrize("code, args", SETUPS)
@@ -84,7 +84,7 @@ def test_a_file_crosses_one_radio(radios, code, args):
     result = loopback(radios, args, "--code", code)
     assert result.returncode == 0 and arrived()
     assert "12.5 MS/s" in result.stdout and "0 of 21 packets lost" in result.stdout
-    assert radios.journal().keys() == {"timed-tune", "listening", "burst"}
+    assert radios.journal().keys() == {"untimed-tune", "listening", "burst"}
 
 
 def test_injected_faults_are_counted_and_mended_on_one_radio(radios):

@@ -2,7 +2,7 @@
 """The options that describe a USRP, and the blocks made from them."""
 
 import argparse
-from typing import Any, Dict
+from typing import Any, Callable, Dict
 
 from ..option_group import OptionGroup
 from ..values import decibels, listed, plain_text, ranged
@@ -19,16 +19,28 @@ _OF_DIRECTION: Dict[str, Any] = {
 _DEFAULT_GAIN = {"tx": "the lowest", "rx": "mid-range"}
 
 
+class _Once(argparse.Action):
+    """A second --args would silently replace the first, where two radios were meant."""
+
+    def __call__(self, parser: Any, args: Any, value: Any, flag: Any = None) -> None:
+        if args.args is not None:
+            parser.error("--args is given twice. To join separate radios, give it once: "
+                         f'--args "{args.args};{value}"')
+        args.args = value
+
+
 def add_radio(parser: argparse.ArgumentParser, *directions: str) -> None:
     """With both "tx" and "rx", there is --tx-gain and --rx-gain in place of --gain."""
     group = OptionGroup(parser, "radio (lists go between commas)")
-    group.value("--args", plain_text, "UHD_ARGS", "such as addr=192.168.10.2")
+    group.value("--args", plain_text, "UHD_ARGS",
+                'such as addr=192.168.10.2, or "serial=A;serial=B" for separate radios '
+                "that share 10 MHz and PPS", action=_Once)
     group.hertz("--freq", (0, 1e12), "such as 2.45e9 or 915M")
     group.hertz("--lo-offset", (-1e9, 1e9),
                 "moves the LO and its leakage away from --freq")
     for flag in ("--clock-source", "--time-source"):
         group.value(flag, listed(plain_text), "NAME",
-                    "internal, external, gpsdo or mimo (default: external on two boards)")
+                    "internal, external, gpsdo or mimo (default: external on several)")
     for direction in directions:
         for name, (kind, metavar, text) in _OF_DIRECTION.items():
             flag = f"--{direction}-{name}" if len(directions) > 1 else f"--{name}"
@@ -59,17 +71,28 @@ def open_transmitter(args: argparse.Namespace, num_tx: int) -> Any:
     from ...radio import usrp_tx
 
     timing = _given({"backoff_db": args.backoff, "lead_time": args.lead_time})
-    return usrp_tx(args.args, num_tx=num_tx, **_settings(args, "tx"), **timing)
+    return _open(usrp_tx, args.args, num_tx=num_tx, **_settings(args, "tx"), **timing)
 
 
 def open_receiver(args: argparse.Namespace, num_rx: int) -> Any:
     from ...radio import usrp_rx
 
-    return usrp_rx(args.args, num_rx=num_rx, **_settings(args, "rx"))
+    return _open(usrp_rx, args.args, num_rx=num_rx, **_settings(args, "rx"))
 
 
 def receive_antennas(args: argparse.Namespace) -> int:
     return int(args.rx or len(args.rx_channels or ()) or 2)
+
+
+def _open(block: Callable[..., Any], device: str, **settings: Any) -> Any:
+    from ...radio.settings import RadioError
+
+    try:
+        return block(device, **settings)
+    except RadioError as error:
+        if error.option:
+            raise ValueError(f"{error} ({error.option})") from None
+        raise
 
 
 def _settings(args: argparse.Namespace, direction: str) -> Dict[str, Any]:

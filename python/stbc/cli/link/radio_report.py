@@ -12,7 +12,8 @@ CLIPPING_SHARE = 1e-4
 
 _OVERFLOW = (
     "an overflow is samples that this computer did not take in time: lower --rate, "
-    "use a lighter code or more --threads, or enlarge the network buffers"
+    "use a lighter code or more --threads, or enlarge the network buffers. "
+    "A B210 needs USB 3"
 )
 _TX_FAULTS = {
     "late_bursts": (
@@ -23,7 +24,7 @@ _TX_FAULTS = {
     "underflows": (
         "underflow",
         "in an underflow the radio ran out of samples inside a burst: the computer or "
-        "its link to the radio is too slow for this --rate",
+        "its link to the radio is too slow for this --rate. A B210 needs USB 3",
     ),
     "sequence_errors": (
         "sequence error",
