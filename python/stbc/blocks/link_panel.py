@@ -15,7 +15,6 @@ REFRESH_MS = 150  # smooth to the eye, and a small share of one core
 LISTEN_MS = 17
 WINDOW_SIZE = QtCore.QSize(1240, 780)  # fits a projector of 1280 x 800
 UNKNOWN = "\N{EN DASH}"
-CHANNEL_TITLE = "Channel over the carriers"
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#999999"]
 ALARM = "#c00000"
@@ -61,7 +60,7 @@ class LinkPanel(QtWidgets.QWidget):
         self._row = QtWidgets.QHBoxLayout()
         self._constellation = _plot("Equalised symbols", "In-phase", "Quadrature")
         self._spectrum = _plot("Spectrum", "Frequency from the centre (MHz)", "dB")
-        self._channel = _plot(CHANNEL_TITLE, "Used carrier", "Gain (dB)")
+        self._channel = _plot("Channel over the carriers", "Used carrier", "Gain (dB)")
         self._pairs = _plot("Antenna pairs", "Transmit antenna", "Gain (dB)")
 
         self._constellation.setAspectLocked()
@@ -73,13 +72,14 @@ class LinkPanel(QtWidgets.QWidget):
         self._mean = self._spectrum.plot(pen=COLOURS[0], name="mean")
         self._shape = (0, 0)  # the antennas that the curves and bars were made for
 
-        plots = QtWidgets.QGridLayout()
-        plots.addWidget(self._constellation, 0, 0, 2, 1)
-        plots.addWidget(self._channel, 0, 1, 1, 2)
-        plots.addWidget(self._spectrum, 1, 1)
-        plots.addWidget(self._pairs, 1, 2)
-        for column, stretch in enumerate((5, 4, 3)):
-            plots.setColumnStretch(column, stretch)
+        lower, right = QtWidgets.QHBoxLayout(), QtWidgets.QVBoxLayout()
+        lower.addWidget(self._spectrum, stretch=4)
+        lower.addWidget(self._pairs, stretch=3)
+        right.addWidget(self._channel, stretch=1)
+        right.addLayout(lower, stretch=1)
+        plots = QtWidgets.QHBoxLayout()
+        plots.addWidget(self._constellation, stretch=5)
+        plots.addLayout(right, stretch=7)
         layout = QtWidgets.QVBoxLayout(self)
         layout.addLayout(self._row)
         layout.addLayout(plots, stretch=1)
@@ -141,8 +141,8 @@ class LinkPanel(QtWidgets.QWidget):
         power = power[:len(power) // num_rx * num_rx].reshape(-1, num_rx)
         if power.shape != self._shape:
             self._lay_out_antennas(*power.shape)
-        missing = ": not in these frames" if power.size and not view.channel.size else ""
-        self._channel.setTitle(CHANNEL_TITLE + missing)
+        if view.mode:  # The packets of ofdm_packet_decoder bring no channel to draw.
+            self._channel.setVisible(bool(view.channel.size))
         if not power.size:
             return
         floor = _follow(self._pairs, decibels(power.max()), below=20)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What each graphical example must show. example_window.py runs these."""
 
+import os
 import sys
 import threading
 
@@ -143,18 +144,31 @@ def file_closed(file):
         yield
 
 
-def usrp_transmitter(window):
+def gain_slides_to(window, name, block, highest):
+    """The slider reaches the end of a B210's range, and goes no further."""
+    before = getattr(window.top, name)
+    window.slide(name, 1000)
+    assert block.usrp.get_gain(0) == highest
+    window.slide(name, before)
+
+
+def usrp_transmitter(window, code="golden"):
     """Sends until its standard input is closed."""
-    window.choose("code_name", "fgd_rate3_2")
+    window.choose("code_name", code)
     window.choose("qam_order", "QPSK")
-    window.slide("gain", 1)
+    gain_slides_to(window, "gain", window.top.usrp, 89)
     yield from window.pose()
     yield from file_closed(sys.stdin)
     assert window.top.usrp.stats().bursts > 0
 
 
+def usrp_four_antennas(window):
+    return usrp_transmitter(window, "fgd_rate3_2")
+
+
 def usrp_receiver(window):
-    yield from receiving(window, "fgd_rate3_2", 4)
+    gain_slides_to(window, "gain", window.top.usrp, 76)
+    yield from receiving(window, os.environ["EXPECTED_CODE"], 4)
     yield from window.pose()
     yield from window.until(window.antenna_powers, lambda dB: (-70 < dB) & (dB < 0))
     window.top.set_freq(2.5e9)
@@ -171,6 +185,8 @@ def soapy_receiver(window):
 
 
 def usrp_stages(window):
+    gain_slides_to(window, "tx_gain", window.top.usrp_tx, 89)
+    gain_slides_to(window, "rx_gain", window.top.usrp_rx, 76)
     decoder = window.top.packet_decoder
     yield from window.until(lambda: decoder.stats().packets, lambda count: count >= 50)
     yield from showing_rare_bursts(window)
@@ -178,6 +194,7 @@ def usrp_stages(window):
     yield from showing_qam(window, 16)
     yield from window.reads("Packet loss", lambda percent: percent == 0)
     yield from window.reads("SNR", lambda db: db > 20)
+    assert window.plots() == 3  # and no empty one of the channel
     window.top.usrp_rx.set_freq(2.5e9)
     yield from window.reads("SNR", np.isnan)
     yield from window.pose("failing")

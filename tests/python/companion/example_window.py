@@ -51,6 +51,11 @@ class Window:
         reading = self.link().summary.reading
         return 10 * np.log10(reading.power) if reading else []
 
+    def plots(self):
+        """How many the link display shows."""
+        views = self.top.display.widget().findChildren(Qt.QGraphicsView)
+        return sum(view.isVisible() for view in views)
+
     def numbers(self, display):
         """The readings of a number sink, as it prints them."""
         labels = getattr(self.top, f"_{display}_win").findChildren(Qt.QLabel)

@@ -19,7 +19,8 @@ TIMEOUT = 600
 SIMULATED = ["smallest_chain", "flat_pilots", "pulse_shaping", "one_against_four",
              "live_link"]
 OTHERS = ["file_transfer", "udp_link", "usrp_transmitter", "usrp_receiver",
-          "usrp_stages", "ip_link", "soapy_transmitter", "soapy_receiver"]
+          "usrp_stages", "usrp_four_antennas", "ip_link", "soapy_transmitter",
+          "soapy_receiver"]
 
 
 @pytest.fixture(scope="module")
@@ -42,13 +43,14 @@ def window(compiled, display, installed_env, build_tree, tmp_path):
                VIRTUAL_USRP_AIR=str(tmp_path), XDG_RUNTIME_DIR=str(tmp_path))
 
     @contextlib.contextmanager
-    def run(name, serial=None, radio=([], [])):
+    def run(name, serials="", radio=([], []), **more_env):
         example = compiled / f"{name}.py"
         command = [sys.executable, "-B", HERE / "example_window.py", example]
-        if serial:
-            command = [VIRTUAL, *command, "--args", f"type=virtual,serial={serial}",
-                       "--freq", "2.45e9"]
+        if serials:
+            b210s = ";".join(f"type=virtual,profile=b210,serial={s}" for s in serials)
+            command = [VIRTUAL, *command, "--args", b210s, "--freq", "2.45e9"]
         command = [*radio[0], *command, *radio[1]]
+        env.update(more_env)
         if "STBC_SCREENSHOTS" in os.environ:
             env["SCREENSHOT"] = f"{os.environ['STBC_SCREENSHOTS']}/{name}"
         log = tmp_path / f"{name}.txt"
@@ -74,13 +76,15 @@ def test_a_simulation_shows_what_it_claims(window, name):
         pass
 
 
-def test_the_usrp_receiver_hears_the_usrp_transmitter(window):
-    with window("usrp_transmitter", serial="A"), window("usrp_receiver", serial="B"):
+@pytest.mark.parametrize("sender, serials, code", [
+    ("usrp_transmitter", "A", "golden"), ("usrp_four_antennas", "AB", "fgd_rate3_2")])
+def test_the_usrp_receiver_hears_a_transmitter(window, sender, serials, code):
+    with window(sender, serials), window("usrp_receiver", "C", EXPECTED_CODE=code):
         pass
 
 
 def test_the_stages_carry_packets_over_one_usrp(window):
-    with window("usrp_stages", serial="A"):
+    with window("usrp_stages", "A"):
         pass
 
 
