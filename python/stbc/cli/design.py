@@ -3,7 +3,7 @@
 decoding. Then simulate both codes, and report the SNR saved.
 
 If nothing better is found, FILE gets the code unchanged. Ctrl-C ends the search and keeps
-its best code; a second Ctrl-C skips the simulation too.
+its best code; another, 3 s or more later, skips the simulation too.
 
 Examples:
   gr_stbc design fgd_rate2 -o better.json

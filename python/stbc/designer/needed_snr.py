@@ -2,7 +2,7 @@
 """The SNR that a code needs for a bit error rate, by simulation with exact ML."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import List, NamedTuple, Optional
 
 from ..codes.constellations import qam_name
@@ -53,7 +53,14 @@ class Simulator:
             if seen or point.codeword_errors >= _GLANCE_ERRORS:
                 seen.append(point)
             at -= _GLANCE_STEP_DB
-        if len(seen) == 2 and snr_db > _crossing(seen[1], seen[0], LEAST_BER / 30):
+        if len(seen) < 2 or snr_db < _crossing(seen[1], seen[0], LEAST_BER):
+            return
+        if snr_db < _crossing(seen[1], seen[0], LEAST_BER / 30):
+            # A closer look, one step further up. Its few errors count at their most.
+            at = seen[0].snr_db + _GLANCE_STEP_DB
+            (point,) = self._run(of, qam, [at], _ROUGH_ERRORS, 50 * _GLANCE_CODEWORDS)
+            seen = [replace(point, ber=point.ber_high), seen[0]]
+        if snr_db > _crossing(seen[1], seen[0], LEAST_BER / 30):
             raise _out_of_range(of, qam, f"far below {LEAST_BER:g}", snr_db)
 
     def target_at_snr(self, of: code, qam: int, snr_db: float) -> Target:
