@@ -168,7 +168,7 @@ def usrp_four_antennas(window):
 
 def usrp_receiver(window):
     gain_slides_to(window, "gain", window.top.usrp, 76)
-    yield from receiving(window, os.environ["EXPECTED_CODE"], 4)
+    yield from receiving(window, os.environ["CODE"], 4)
     yield from window.pose()
     yield from window.until(window.antenna_powers, lambda dB: (-70 < dB) & (dB < 0))
     window.top.set_freq(2.5e9)

@@ -76,11 +76,16 @@ def test_a_simulation_shows_what_it_claims(window, name):
         pass
 
 
-@pytest.mark.parametrize("sender, serials, code", [
-    ("usrp_transmitter", "A", "golden"), ("usrp_four_antennas", "AB", "fgd_rate3_2")])
-def test_the_usrp_receiver_hears_a_transmitter(window, sender, serials, code):
-    with window(sender, serials), window("usrp_receiver", "C", EXPECTED_CODE=code):
+def test_the_usrp_receiver_hears_the_usrp_transmitter(window):
+    with window("usrp_transmitter", "A"), window("usrp_receiver", "B", CODE="golden"):
         pass
+
+
+def test_the_usrp_receiver_hears_four_antennas_on_two_b210s(window):
+    frame = [], ["--samp-rate", "5e6", "--fft-len", "256"]
+    with window("usrp_four_antennas", ["A", "B,skew=3e-6"], frame):
+        with window("usrp_receiver", "C", frame, CODE="fgd_rate3_2"):
+            pass
 
 
 def test_the_stages_carry_packets_over_one_usrp(window):

@@ -71,9 +71,10 @@ def test_a_file_crosses_to_two_b210s_of_which_one_overflows(radios, code, pair):
     assert radios.finish(sender).returncode == 0
 
 
-def test_one_of_two_b210s_also_receives_and_the_faults_of_both_are_counted(radios):
+@pytest.mark.parametrize("num_rx", [2, 4])
+def test_b210s_that_send_also_receive_and_the_faults_of_both_count(radios, num_rx):
     faults = "A,late_at=2:5", "B,late_at=5:9,underflow_at=12"
-    result = radios.run(*command("loopback sent -o got", *faults))
+    result = radios.run(*command(f"loopback sent -o got --rx {num_rx}", *faults))
     assert result.returncode == 0 and Path("got").read_bytes() == DATA
     assert " 3 late bursts, 1 underflow," in result.stdout
     assert not any(radios.journal(serial)["time-set-again"] for serial in "AB")
