@@ -19,7 +19,7 @@ parameters:
     label: FEC Rate
     dtype: string
     default: '1/2'
-    options: [none, 1/2, 3/4]
+    options: [none, 1/2, 3/4, ldpc-1/2, ldpc-2/3, ldpc-3/4, ldpc-5/6]
 -   id: input
     label: Packets From
     dtype: enum
@@ -56,7 +56,7 @@ asserts:
 - ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }
 - ${ 'The link takes codes of up to 16 antennas' and (not isinstance(code, stbc.code) or code.num_tx() <= 16) }
 - ${ 'QAM must be 4, 16, 64 or 256' and qam_order in (4, 16, 64, 256) }
-- ${ 'FEC Rate must be none, 1/2 or 3/4' and fec in ('none', '1/2', '3/4') }
+- ${ 'FEC Rate must be one of those listed' and fec in ('none', '1/2', '3/4', 'ldpc-1/2', 'ldpc-2/3', 'ldpc-3/4', 'ldpc-5/6') }
 - ${ 'Carriers must be 64, 128, 256, 512 or 1024' and fft_len in (64, 128, 256, 512, 1024) }
 - ${ 'The queue must hold a PDU, and Length Tag Key cannot be empty' and max_queue >= 1 and length_tag }
 
@@ -74,7 +74,7 @@ documentation: |-
 
     Follow it with an STBC Encoder and an OFDM Modulator of the same code and carriers.
 
-    FEC Rate: the rate of the convolutional code. Most Queued PDUs: the length of the queue on the message input.
+    FEC Rate: the rate of the convolutional code, or of 5G NR's LDPC code. Most Queued PDUs: the length of the queue on the message input.
 
     The first symbol of a packet carries the length tag, and the tag stbc_frame, from which the modulator makes the header.
 

@@ -19,7 +19,7 @@ parameters:
     label: FEC Rate
     dtype: string
     default: '1/2'
-    options: [none, 1/2, 3/4]
+    options: [none, 1/2, 3/4, ldpc-1/2, ldpc-2/3, ldpc-3/4, ldpc-5/6]
 -   id: input
     label: Packets From
     dtype: enum
@@ -80,7 +80,7 @@ asserts:
 - ${ 'Code must be the ID of an STBC Code block' and isinstance(code, stbc.code) }
 - ${ 'The link takes up to 16 transmit antennas, and no fewer than the code has' and (not isinstance(code, stbc.code) or code.num_tx() <= (num_tx or code.num_tx()) <= 16) }
 - ${ 'QAM must be 4, 16, 64 or 256' and qam_order in (4, 16, 64, 256) }
-- ${ 'FEC Rate must be none, 1/2 or 3/4' and fec in ('none', '1/2', '3/4') }
+- ${ 'FEC Rate must be one of those listed' and fec in ('none', '1/2', '3/4', 'ldpc-1/2', 'ldpc-2/3', 'ldpc-3/4', 'ldpc-5/6') }
 - ${ 'Carriers must be 64, 128, 256, 512 or 1024' and fft_len in (64, 128, 256, 512, 1024) }
 - ${ 'Cyclic Prefix must be from 8 to a quarter of the carriers' and 8 <= cp_len <= fft_len // 4 }
 - ${ 'Roll-off must be from 0 to the Cyclic Prefix' and 0 <= rolloff <= cp_len }
@@ -102,7 +102,7 @@ templates:
 documentation: |-
     Turns each packet of 1 to 8000 bytes into one MIMO-OFDM burst on every antenna, with a total power of 1 per sample. Nothing is sent between bursts.
 
-    Code, QAM and FEC Rate can change while running. Each frame's header names them, so the receiver follows.
+    Code, QAM and FEC Rate can change while running. Each frame's header names them, so the receiver follows. A plain rate is the convolutional code's. LDPC needs less SNR, except with codes of rate 2.
 
     Packets From: a source of tagged bytes is made to wait when the link is busy, and each packet's first byte needs the length tag. A source of PDUs cannot be made to wait, so PDUs that find the queue full are dropped.
 

@@ -33,7 +33,10 @@ void check_parser(const header_bytes& raw)
  * The first must be counted and must not be delivered, unless nothing changed. The second
  * must arrive, whatever the first one claimed.
  */
-void check_receiver(const std::uint8_t* changes, bool mend_check, bool swap_code)
+void check_receiver(const std::uint8_t* changes,
+                    bool mend_check,
+                    bool swap_code,
+                    fec_rate fec)
 {
     static frame_sender sender(4, 64, 16);
     static frame_listener listener(sender.layout(), 2);
@@ -47,7 +50,7 @@ void check_receiver(const std::uint8_t* changes, bool mend_check, bool swap_code
 
     const bytes first(30, 1);
     const bytes second(1, 2);
-    frame_header header = sender.send(first, *sent_code, 4, fec_rate::half);
+    frame_header header = sender.send(first, *sent_code, 4, fec);
     const header_bytes honest = pack_header(header);
     // A guess would hardly ever hit a known id, or a good check.
     if (swap_code)
@@ -66,7 +69,7 @@ void check_receiver(const std::uint8_t* changes, bool mend_check, bool swap_code
     streams heard(2);
     sender.replace_header(raw);
     sender.append_to(heard);
-    sender.send(second, *sent_code, 4, fec_rate::half);
+    sender.send(second, *sent_code, 4, fec);
     sender.append_to(heard);
 
     const auto packets = listener.listen(heard, [] { return 1000; });
@@ -89,6 +92,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     header_bytes raw;
     std::copy(input.begin() + 1, input.end(), raw.begin());
     trial::check_parser(raw);
-    trial::check_receiver(raw.data(), (input[0] & 3) != 0, (input[0] & 4) != 0);
+    const auto fec = static_cast<fec_rate>((input[0] >> 3) % fec_schemes.size());
+    trial::check_receiver(raw.data(), (input[0] & 3) != 0, (input[0] & 4) != 0, fec);
     return 0;
 }

@@ -107,7 +107,7 @@ class Damage(gr.basic_block):
 def change_modes(tx, finished):
     """From another thread, while the flowgraph runs."""
     for (name, order), fec in itertools.cycle(
-        itertools.product(MODES, ["1/2", "3/4", "none"])
+        itertools.product(MODES, stbc.link_limits.fec_names)
     ):
         tx.set_code(stbc.code(name))
         tx.set_qam_order(order)

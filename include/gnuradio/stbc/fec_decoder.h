@@ -10,12 +10,13 @@
 namespace gr::stbc {
 
 /*!
- * \brief The link's soft-in, soft-out decoder of the 133, 171 convolutional code: max-log
- * BCJR.
+ * \brief The link's soft-in, soft-out decoders: max-log BCJR for the 133, 171
+ * convolutional code, and layered belief propagation for 5G NR's LDPC code.
  *
  * With detector::extrinsic_llrs(), it makes an iterative receiver of your own. LLRs are
- * positive for 1. They are rounded to quarters and held within +-10 on the way in, and
- * NaN counts as 0. One object serves one thread.
+ * positive for 1. On the way in they are rounded to quarters and held within +-10, or for
+ * LDPC to sixths within +-8. NaN counts as 0. Each call stands alone, and one object
+ * serves one thread.
  */
 class STBC_API fec_decoder
 {
@@ -23,8 +24,8 @@ public:
     using sptr = std::shared_ptr<fec_decoder>;
 
     /*!
-     * \param bytes in a message, 1 to 2^20. Six zero bits follow them.
-     * \param fec "1/2" or "3/4"
+     * \param bytes in a message, 1 to 2^20
+     * \param fec any of link_limits::fec_names but "none"
      * \param instruction_set one of instruction_sets(); empty for the best
      * \throws std::invalid_argument naming the value and what is allowed
      */
@@ -39,6 +40,9 @@ public:
     //! \param extrinsic gets what the other bits say of each coded bit; null if not
     //! wanted
     virtual void decode(const float* llrs, std::uint8_t* message, float* extrinsic) = 0;
+
+    //! The matching encoder. It writes coded_bits() bits, one to a byte.
+    virtual void encode(const std::uint8_t* message, std::uint8_t* bits) = 0;
 };
 
 } // namespace gr::stbc

@@ -16,8 +16,10 @@ struct link_limits {
     static constexpr unsigned min_cp_len = 8;
     static constexpr std::array<unsigned, 5> fft_lens = { 64, 128, 256, 512, 1024 };
     static constexpr std::array<unsigned, 4> qam_orders = { 4, 16, 64, 256 };
-    //! In the order of their numbers in a frame's header.
-    static constexpr std::array<const char*, 3> fec_names = { "none", "1/2", "3/4" };
+    //! No FEC, the convolutional code's rates, and those of 5G NR's LDPC code.
+    static constexpr std::array<const char*, 7> fec_names = {
+        "none", "1/2", "3/4", "ldpc-1/2", "ldpc-2/3", "ldpc-3/4", "ldpc-5/6"
+    };
 };
 
 } // namespace gr::stbc

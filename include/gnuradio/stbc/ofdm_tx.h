@@ -36,7 +36,7 @@ public:
     /*!
      * \param code any code of up to 16 antennas
      * \param qam_order 4, 16, 64 or 256
-     * \param fec "none", "1/2" or "3/4"
+     * \param fec one of link_limits::fec_names
      * \param fft_len carriers: 64, 128, 256, 512 or 1024
      * \param cp_len samples of cyclic prefix, from 8 to fft_len / 4
      * \param padding zeros after each frame, counted in the burst's length

@@ -3,6 +3,7 @@
 
 #include "convolutional_codec.h"
 #include "core/simd/rows.h"
+#include "ldpc_codec.h"
 #include "link/frame/known_sequence.h"
 #include "soft_bit_kernels.h"
 
@@ -88,14 +89,22 @@ float mean_entropy(span<const soft_bit> llrs, float steps_per_nat)
 
 } // namespace
 
+std::unique_ptr<fec_codec> make_codec(fec_family family,
+                                      const std::string& instruction_set)
+{
+    if (family == fec_family::convolutional)
+        return std::make_unique<convolutional_codec>(instruction_set);
+    if (family == fec_family::ldpc)
+        return std::make_unique<ldpc_codec>(instruction_set);
+    return std::make_unique<uncoded_codec>();
+}
+
 fec_codec& bit_coder::codec_of(const bit_format& format)
 {
     const fec_family family = scheme_of(format.fec).family;
     std::unique_ptr<fec_codec>& codec = d_codecs[family];
-    if (!codec && family == fec_family::uncoded)
-        codec = std::make_unique<uncoded_codec>();
-    if (!codec && family == fec_family::convolutional)
-        codec = std::make_unique<convolutional_codec>();
+    if (!codec)
+        codec = make_codec(family);
     return *codec;
 }
 

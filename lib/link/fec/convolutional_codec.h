@@ -22,9 +22,6 @@ inline constexpr auto branch_outputs = [] {
     return outputs;
 }();
 
-//! The widest vector of any instruction set, in bytes.
-inline constexpr unsigned widest_vector = 64;
-
 //! Arrays are [step of a window][A, B][window], with a spare window at either end.
 struct trellis_windows {
     unsigned count = 0;
@@ -61,13 +58,6 @@ public:
     void begin_frame(fec_rate fec, std::size_t bytes) override;
     void decode(span<const soft_bit> coded, span<std::uint8_t> message) override;
     void extrinsic(span<soft_bit> coded) override;
-    void deinterleave(const bit_grid& grid,
-                      bit_order order,
-                      span<const soft_bit> channel,
-                      span<soft_bit> sent) override;
-    void interleave(const bit_grid& grid,
-                    span<const soft_bit> sent,
-                    span<soft_bit> channel) override;
 
 private:
     bool decode_if_codeword(const soft_bit* coded, std::uint8_t* bytes);
@@ -80,7 +70,6 @@ private:
     span<const soft_bit> d_skipped; //!< inputs that needed no run to be decoded
     std::vector<std::uint8_t> d_bits;
     std::vector<soft_bit> d_in_order; //!< every coded bit, as if none were punctured
-    std::vector<soft_bit> d_columns;  //!< of the interleaver
     std::vector<soft_bit> d_inputs;
     std::vector<soft_bit> d_extrinsic;
     std::vector<std::uint8_t> d_decisions; //!< [byte of a window][window]

@@ -4,12 +4,16 @@
 #include "core/common/span.h"
 #include "link/frame/bit_format.h"
 
+#include <memory>
 #include <vector>
 
 namespace gr::stbc::ofdm {
 
 //! An LLR in whole steps, positive for 1.
 using soft_bit = std::int8_t;
+
+//! The widest vector of any instruction set, in bytes.
+inline constexpr unsigned widest_vector = 64;
 
 //! How the channel bits of a grid lie in memory.
 enum class bit_order {
@@ -40,21 +44,26 @@ public:
     //! After decode(): what all the other coded bits say of each, within +-127.
     virtual void extrinsic(span<soft_bit> coded) = 0;
     //! Where each coded bit, and then each repetition, lies among the channel bits.
-    //! Valid until the next call. By default, the interleaver of header version 1.
-    virtual span<const std::int32_t> places(const bit_grid& grid, bit_order order);
+    //! Valid until the next call.
+    span<const std::int32_t> places(const bit_grid& grid, bit_order order);
     //! From the channel bits to the order of sending, by those places.
-    virtual void deinterleave(const bit_grid& grid,
-                              bit_order order,
-                              span<const soft_bit> channel,
-                              span<soft_bit> sent);
+    void deinterleave(const bit_grid& grid,
+                      bit_order order,
+                      span<const soft_bit> channel,
+                      span<soft_bit> sent);
     //! And back, to the order of rows.
-    virtual void
+    void
     interleave(const bit_grid& grid, span<const soft_bit> sent, span<soft_bit> channel);
 
     const llr_format llrs;
 
 private:
     std::array<std::pair<bit_grid, std::vector<std::int32_t>>, 2> d_tables; //!< by order
+    std::vector<soft_bit> d_columns; //!< of the interleaver
 };
+
+//! \param instruction_set empty for the best
+STBC_API std::unique_ptr<fec_codec> make_codec(fec_family family,
+                                               const std::string& instruction_set = {});
 
 } // namespace gr::stbc::ofdm

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional_codec.h"
 #include "core/common/checks.h"
 #include "soft_bit_kernels.h"
 
@@ -12,10 +11,10 @@ class fec_decoder_impl final : public fec_decoder
 {
 public:
     fec_decoder_impl(unsigned bytes, fec_rate fec, const std::string& instruction_set)
-        : d_bytes(bytes), d_codec(instruction_set),
+        : d_bytes(bytes), d_fec(fec),
+          d_codec(make_codec(scheme_of(fec).family, instruction_set)),
           d_soft(scheme_of(fec).coded_bits(bytes))
     {
-        d_codec.begin_frame(fec, bytes);
     }
 
     unsigned message_bytes() const override { return d_bytes; }
@@ -23,20 +22,27 @@ public:
 
     void decode(const float* llrs, std::uint8_t* message, float* extrinsic) override
     {
-        const float steps = d_codec.llrs.steps_per_nat;
+        const float steps = d_codec->llrs.steps_per_nat;
         round_soft_bits(
-            llrs, steps, d_codec.llrs.largest_input, d_soft.size(), d_soft.data());
-        d_codec.decode(d_soft, { message, d_bytes });
+            llrs, steps, d_codec->llrs.largest_input, d_soft.size(), d_soft.data());
+        d_codec->begin_frame(d_fec, d_bytes);
+        d_codec->decode(d_soft, { message, d_bytes });
         if (extrinsic == nullptr)
             return;
-        d_codec.extrinsic(d_soft);
+        d_codec->extrinsic(d_soft);
         for (const soft_bit llr : d_soft)
             *extrinsic++ = llr / steps;
     }
 
+    void encode(const std::uint8_t* message, std::uint8_t* bits) override
+    {
+        d_codec->encode(d_fec, { message, d_bytes }, { bits, d_soft.size() });
+    }
+
 private:
     unsigned d_bytes;
-    convolutional_codec d_codec;
+    fec_rate d_fec;
+    std::unique_ptr<fec_codec> d_codec;
     std::vector<soft_bit> d_soft;
 };
 
@@ -46,10 +52,11 @@ fec_decoder::sptr fec_decoder::make(unsigned bytes,
                                     const std::string& fec,
                                     const std::string& instruction_set)
 {
-    if (fec != "1/2" && fec != "3/4")
-        throw std::invalid_argument("fec is '" + fec + "'; it must be '1/2' or '3/4'");
+    const ofdm::fec_rate rate = ofdm::fec_from_name(fec);
+    if (rate == ofdm::fec_rate::none)
+        throw std::invalid_argument("fec is 'none', which leaves nothing to decode");
     return std::make_shared<ofdm::fec_decoder_impl>(
-        in_range("bytes", bytes, 1, 1U << 20), ofdm::fec_from_name(fec), instruction_set);
+        in_range("bytes", bytes, 1, 1U << 20), rate, instruction_set);
 }
 
 } // namespace gr::stbc

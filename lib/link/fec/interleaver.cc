@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "convolutional_codec.h"
 #include "core/simd/rows.h"
+#include "fec_codec.h"
 #include "soft_bit_kernels.h"
 
 #include <numeric>
@@ -19,7 +19,7 @@ std::size_t spreading_step(std::size_t cycle)
 }
 
 /*!
- * The coded bits fill a matrix row by row, with a column for each carrier. The columns
+ * A plane's bits fill a matrix row by row, with a column for each carrier. The columns
  * are shuffled, and each is rotated. This calls visit(column, its carrier, its rotation).
  */
 template <class Visit>
@@ -52,98 +52,100 @@ span<const std::int32_t> fec_codec::places(const bit_grid& grid, bit_order order
     const std::size_t block_stride = width * (rows ? row_lanes : grid.carriers);
     const std::size_t bit_stride = rows ? row_lanes : 1;
     std::int32_t* place = table.data();
-    for_each_column(
-        grid, [&](std::size_t column, std::size_t carrier, std::size_t rotation) {
-            const std::size_t first =
-                rows ? carrier / band_data * depth * row_lanes + carrier % band_data
-                     : carrier * width;
-            std::size_t row = (depth - rotation) % depth;
-            for (std::size_t block = 0; block < grid.blocks; block++) {
-                for (std::size_t bit = 0; bit < width; bit++) {
-                    place[row * grid.carriers + column] =
-                        first + block * block_stride + bit * bit_stride;
-                    row = row + 1 == depth ? 0 : row + 1;
-                }
-            }
-        });
+    for_each_column(grid,
+                    [&](std::size_t column, std::size_t carrier, std::size_t rotation) {
+                        const std::size_t first =
+                            rows ? carrier / band_data * grid.blocks * block_stride +
+                                       carrier % band_data
+                                 : carrier * width;
+                        std::size_t row = (depth - rotation) % depth;
+                        for (std::size_t block = 0; block < grid.blocks; block++) {
+                            for (std::size_t bit = 0; bit < width; bit += grid.planes) {
+                                place[row * grid.carriers + column] =
+                                    first + block * block_stride + bit * bit_stride;
+                                row = row + 1 == depth ? 0 : row + 1;
+                            }
+                        }
+                    });
+    const std::size_t plane = depth * grid.carriers;
+    for (std::size_t i = plane; i < table.size(); i++)
+        table[i] = table[i - plane] + bit_stride;
     return table;
 }
+
+// Between two transpositions whole columns can be copied, which is far quicker than
+// moving each bit to its place.
 
 void fec_codec::deinterleave(const bit_grid& grid,
                              bit_order order,
                              span<const soft_bit> channel,
                              span<soft_bit> sent)
 {
-    // A vector's gather is no faster.
-    soft_bit* to = sent.data();
-    const span<const std::int32_t> all = places(grid, order);
+    const std::size_t depth = grid.depth();
+    if (order != bit_order::rows || depth < transposed_tile) {
+        // A vector's gather is no faster.
+        soft_bit* to = sent.data();
+        const span<const std::int32_t> all = places(grid, order);
 #pragma GCC unroll 8
-    for (const std::int32_t place : all)
-        *to++ = channel[place];
+        for (const std::int32_t place : all)
+            *to++ = channel[place];
+        return;
+    }
+    const std::size_t size = depth * grid.carriers, stride = grid.planes * row_lanes;
+    d_columns.resize(2 * size);
+    soft_bit *carriers = d_columns.data(), *columns = carriers + size;
+    for (std::size_t plane = 0; plane < grid.planes; plane++) {
+        for (std::size_t band = 0; band < grid.carriers / band_data; band++)
+            transpose_soft_bits(&channel[band * depth * stride + plane * row_lanes],
+                                stride,
+                                depth,
+                                band_data,
+                                carriers + band * band_data * depth,
+                                depth);
+        for_each_column(
+            grid, [=](std::size_t column, std::size_t carrier, std::size_t rotation) {
+                const soft_bit* from = carriers + carrier * depth;
+                std::rotate_copy(
+                    from, from + rotation, from + depth, columns + column * depth);
+            });
+        transpose_soft_bits(
+            columns, depth, grid.carriers, depth, &sent[plane * size], grid.carriers);
+    }
 }
 
 void fec_codec::interleave(const bit_grid& grid,
                            span<const soft_bit> sent,
                            span<soft_bit> channel)
 {
-    const soft_bit* from = sent.data();
-    const span<const std::int32_t> all = places(grid, bit_order::rows);
-#pragma GCC unroll 8
-    for (const std::int32_t place : all)
-        channel[place] = *from++;
-}
-
-// Between two transpositions whole columns can be copied, which is far quicker.
-
-void convolutional_codec::deinterleave(const bit_grid& grid,
-                                       bit_order order,
-                                       span<const soft_bit> channel,
-                                       span<soft_bit> sent)
-{
     const std::size_t depth = grid.depth();
-    if (order != bit_order::rows || depth < transposed_tile)
-        return fec_codec::deinterleave(grid, order, channel, sent);
-    d_columns.resize(2 * grid.size());
-    soft_bit *carriers = d_columns.data(), *columns = carriers + grid.size();
-    for (std::size_t band = 0; band < grid.carriers / band_data; band++)
-        transpose_soft_bits(&channel[band * depth * row_lanes],
-                            row_lanes,
-                            depth,
-                            band_data,
-                            carriers + band * band_data * depth,
-                            depth);
-    for_each_column(
-        grid, [=](std::size_t column, std::size_t carrier, std::size_t rotation) {
-            const soft_bit* from = carriers + carrier * depth;
-            std::rotate_copy(
-                from, from + rotation, from + depth, columns + column * depth);
-        });
-    transpose_soft_bits(columns, depth, grid.carriers, depth, sent.data(), grid.carriers);
-}
-
-void convolutional_codec::interleave(const bit_grid& grid,
-                                     span<const soft_bit> sent,
-                                     span<soft_bit> channel)
-{
-    const std::size_t depth = grid.depth();
-    if (depth < transposed_tile)
-        return fec_codec::interleave(grid, sent, channel);
-    d_columns.resize(2 * grid.size());
-    soft_bit *carriers = d_columns.data(), *columns = carriers + grid.size();
-    transpose_soft_bits(sent.data(), grid.carriers, depth, grid.carriers, columns, depth);
-    for_each_column(
-        grid, [=](std::size_t column, std::size_t carrier, std::size_t rotation) {
-            const soft_bit* from = columns + column * depth;
-            std::rotate_copy(
-                from, from + depth - rotation, from + depth, carriers + carrier * depth);
-        });
-    for (std::size_t band = 0; band < grid.carriers / band_data; band++)
-        transpose_soft_bits(carriers + band * band_data * depth,
-                            depth,
-                            band_data,
-                            depth,
-                            &channel[band * depth * row_lanes],
-                            row_lanes);
+    if (depth < transposed_tile) {
+        const soft_bit* from = sent.data();
+        for (const std::int32_t place : places(grid, bit_order::rows))
+            channel[place] = *from++;
+        return;
+    }
+    const std::size_t size = depth * grid.carriers, stride = grid.planes * row_lanes;
+    d_columns.resize(2 * size);
+    soft_bit *carriers = d_columns.data(), *columns = carriers + size;
+    for (std::size_t plane = 0; plane < grid.planes; plane++) {
+        transpose_soft_bits(
+            &sent[plane * size], grid.carriers, depth, grid.carriers, columns, depth);
+        for_each_column(
+            grid, [=](std::size_t column, std::size_t carrier, std::size_t rotation) {
+                const soft_bit* from = columns + column * depth;
+                std::rotate_copy(from,
+                                 from + depth - rotation,
+                                 from + depth,
+                                 carriers + carrier * depth);
+            });
+        for (std::size_t band = 0; band < grid.carriers / band_data; band++)
+            transpose_soft_bits(carriers + band * band_data * depth,
+                                depth,
+                                band_data,
+                                depth,
+                                &channel[band * depth * stride + plane * row_lanes],
+                                stride);
+    }
 }
 
 } // namespace gr::stbc::ofdm

@@ -27,7 +27,11 @@ payload_format(const frame_header& header, const code& code, unsigned data_carri
     bit_grid& grid = format.grid;
     grid.carriers = data_carriers;
     grid.bits_per_codeword = code.num_symbols() * bits_per_qam_symbol(header.qam_order);
-    grid.blocks = divide_up(format.coded_bits(), grid.carriers * grid.bits_per_codeword);
+    const fec_scheme& scheme = scheme_of(header.fec);
+    grid.blocks = divide_up(scheme.coded_bits(format.bytes),
+                            grid.carriers * grid.bits_per_codeword);
+    if (scheme.family == fec_family::ldpc)
+        grid.planes = bits_per_qam_symbol(header.qam_order) / 2;
     return format;
 }
 

@@ -8,7 +8,7 @@ std::string header_judge::objection(header_status status,
                                     const frame_header& header) const
 {
     if (status == header_status::unknown_version)
-        return "its format is not version " +
+        return "its format's version is not from 1 to " +
                std::to_string(fec_schemes.back().header_version);
     if (status == header_status::unknown_fec)
         return "it names an unknown FEC rate";

@@ -18,6 +18,10 @@ constexpr float stalled_share = 0.93F;
 //! of one bit. Doing so from the first pass on, and at 2/3, delivers no more. Never doing
 //! so loses six packets in a hundred more.
 constexpr float refining_share = 0.45F;
+//! The LDPC decoder's entropy falls slowly until it nearly succeeds. Of 400 packets of
+//! rate-3/2 16-QAM at 7 dB, these deliver about 350, and 0.93 and 2/3 about 335.
+constexpr float ldpc_stalled_share = 0.98F;
+constexpr float ldpc_refining_share = 0.9F;
 
 //! What the passes since the last exact one have achieved.
 struct convergence {
@@ -27,7 +31,7 @@ struct convergence {
     bool refined = false;
     float refined_at = 1; //!< the entropy when the channel was last estimated
 
-    explicit convergence(const std::vector<failed_pass>& passes)
+    convergence(const std::vector<failed_pass>& passes, float stalling)
     {
         for (std::size_t i = 0; i < passes.size(); i++) {
             if (passes[i].kind == pass_kind::exact) {
@@ -39,7 +43,7 @@ struct convergence {
                 refined = true;
                 refined_at = passes[i - 1].entropy;
             }
-            stalled = passes[i].entropy >= stalled_share * least_entropy;
+            stalled = passes[i].entropy >= stalling * least_entropy;
             least_entropy = std::min(least_entropy, passes[i].entropy);
         }
     }
@@ -49,7 +53,7 @@ struct convergence {
 
 pass_kind next_pass(const frame_progress& progress)
 {
-    const auto& [max_passes, has_fec, passes, margin, copies_differ] = progress;
+    const auto& [max_passes, has_fec, passes, margin, copies_differ, ldpc] = progress;
     if (passes.empty())
         return max_passes == 1 ? pass_kind::exact
                : has_fec       ? pass_kind::linear
@@ -57,7 +61,7 @@ pass_kind next_pass(const frame_progress& progress)
     if (passes.size() >= max_passes || margin == capacity_margin::none)
         return pass_kind::none;
 
-    const convergence so_far(passes);
+    const convergence so_far(passes, ldpc ? ldpc_stalled_share : stalled_share);
     const bool exact_may_help = margin == capacity_margin::ample && !so_far.exact_tried;
     // Without FEC, LLRs help only the few bits that are repeated to fill the last block.
     if (!has_fec)
@@ -72,8 +76,9 @@ pass_kind next_pass(const frame_progress& progress)
         return pass_kind::exact;
     if (so_far.stalled)
         return pass_kind::none;
-    return passes.back().entropy < refining_share * so_far.refined_at ? pass_kind::refined
-                                                                      : pass_kind::linear;
+    const float refining = ldpc ? ldpc_refining_share : refining_share;
+    return passes.back().entropy < refining * so_far.refined_at ? pass_kind::refined
+                                                                : pass_kind::linear;
 }
 
 } // namespace gr::stbc::ofdm

@@ -34,6 +34,7 @@ struct frame_progress {
     capacity_margin margin = capacity_margin::none;
     bool copies_differ =
         false; //!< the copies of some repeated bit were decided differently
+    bool ldpc = false;
 };
 
 /*!

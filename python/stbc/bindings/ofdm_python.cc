@@ -109,7 +109,7 @@ within a frame. A burst's first sample has the length tag and the packet's own m
              py::arg("max_queue") = 65536,
              py::arg("num_tx") = 0,
              py::arg("rolloff") = 0,
-             R"(fec is "none", "1/2" or "3/4". fft_len is 64, 128, 256, 512 or 1024, and
+             R"(fec is in link_limits.fec_names. fft_len is 64, 128, 256, 512 or 1024, and
 cp_len from 8 to fft_len / 4. padding is the zeros after each frame. PDUs beyond max_queue
 are dropped and counted. num_tx is the number of outputs, or 0 for the code's. rolloff
 is the samples over which OFDM symbols cross-fade, which lowers the spectrum's skirts.)")

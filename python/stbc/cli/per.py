@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = OptionGroup(parser)
     sweep.add_curves(group, SQUARE_QAM)
     group.choice("--fec", sorted(link_limits.fec_names),
-                 "rates of the convolutional code (default: 1/2)", **SEVERAL)
+                 "rates of the convolutional or LDPC code (default: 1/2)", **SEVERAL)
     group.count("--packet-bytes", "(default: 1000)", default=1000)
     group.count("--packets", "the most for a point")
     group.count("--errors", "lost packets that end a point")

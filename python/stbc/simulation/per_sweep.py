@@ -71,7 +71,7 @@ def per(
     speed: at the end, time the receiver alone at each point, on this computer.
     panels: what the plot shows, from "per", "goodput", "mean_passes" and "rx_speed".
     link: these settings of the link, and the options of mimo_channel:
-        fec="1/2": or "3/4" or "none", or several.
+        fec="1/2": any of link_limits.fec_names, or several.
         packet_bytes=1000, fft_len=64, cp_len=fft_len / 4, samp_rate=12.5e6, seed=0.
         iterations, max_nodes, threads: as for ofdm_rx; iterations may be several.
         profile, doppler, path_delays and so on: as for mimo_channel, but the profile is

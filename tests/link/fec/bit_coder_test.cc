@@ -61,9 +61,10 @@ TEST(bit_coder, tells_whether_the_copies_of_a_bit_differ)
 TEST(bit_coder, returns_every_length_at_every_rate)
 {
     std::mt19937 random(1);
-    for (const auto fec : { fec_rate::none, fec_rate::half, fec_rate::three_quarters })
+    for (const char* name : link_limits::fec_names)
         for (const std::size_t size : { 1, 2, 3, 4, 5, 6, 47, 48, 500, 8004 })
-            EXPECT_TRUE(coded_message(size, fec, random).decodes()) << size;
+            EXPECT_TRUE(coded_message(size, fec_from_name(name), random).decodes())
+                << name << size;
 }
 
 // The shortcut for flawless input must never take a flaw, at either end least of all.

@@ -29,8 +29,10 @@ TEST(receiver, takes_random_codes_layouts_gaps_and_chunks)
         std::vector<bytes> packets;
         for (unsigned i = 0; i < 3; i++) {
             packets.push_back(random_bytes(1 + random() % 600, random));
-            sender.send(
-                packets[i], *code, 4U << 2 * (random() % 2), fec_rate(random() % 3));
+            sender.send(packets[i],
+                        *code,
+                        4U << 2 * (random() % 2),
+                        fec_rate(random() % fec_schemes.size()));
             const std::size_t gap = i == 1 ? 0 : random() % 500;
             for (auto& antenna : heard)
                 antenna.resize(antenna.size() + gap);

@@ -31,6 +31,13 @@ TEST(schedule, gives_up_when_the_passes_stall_or_the_channel_is_too_poor)
     EXPECT_EQ(passes_of({ 6, true, {}, capacity_margin::none }, falling), "l");
 }
 
+TEST(schedule, follows_the_slow_progress_of_ldpc)
+{
+    const std::vector<float> slow{ 0.9, 0.85, 0.8, 0.75, 0.7, 0.65 };
+    EXPECT_EQ(passes_of({ 6, true, {}, slim }, slow), "llr");
+    EXPECT_EQ(passes_of({ 6, true, {}, slim, false, true }, slow), "llrlrl");
+}
+
 TEST(schedule, tries_exact_ml_once_before_it_gives_up_a_good_channel)
 {
     EXPECT_EQ(passes_of({ 8, true, {}, ample }, stuck), "llrelr");

@@ -172,7 +172,8 @@ def test_the_decoder_matches_the_model_on_every_target(fec, ebn0_db, size):
 def test_the_decoder_refuses_what_it_cannot_take():
     for arguments, cause in [
         ((0,), "bytes is 0"),
-        ((1, "none"), "'1/2' or '3/4'"),
+        ((1, "none"), "nothing to decode"),
+        ((1, "ldpc"), "'3/4', 'ldpc-1/2'"),
         ((1, "1/2", "MMX"), stbc.instruction_sets()[0]),
     ]:
         with pytest.raises(ValueError, match=cause):

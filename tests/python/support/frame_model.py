@@ -8,9 +8,14 @@ import math
 import struct
 import zlib
 
+import ldpc_model
 import numpy as np
 
-FEC_RATES = ["none", "1/2", "3/4"]
+#: For each version of the header, by their values in it.
+FEC_RATES = {
+    1: ["none", "1/2", "3/4"],
+    2: ["ldpc-1/2", "ldpc-2/3", "ldpc-3/4", "ldpc-5/6"],
+}
 PERIOD = 65535
 
 
@@ -53,11 +58,11 @@ def step(cycle):
     return next(s for s in itertools.count(3 * cycle // 8) if math.gcd(s, cycle) == 1)
 
 
-def fill_grid(coded, blocks, carriers, width, start):
-    depth = blocks * width
-    i = np.arange(depth * carriers)
-    row, column = np.divmod(i, carriers)
-    place = (row + column * step(depth)) % depth
+def fill_grid(coded, blocks, carriers, width, start, planes=1):
+    depth = blocks * width // planes
+    i = np.arange(planes * depth * carriers)
+    plane, row, column = np.unravel_index(i, (planes, depth, carriers))
+    place = (row + column * step(depth)) % depth * planes + plane
     grid = np.zeros((blocks, carriers, width), int)
     grid[place // width, column * step(carriers) % carriers, place % width] = (
         coded[i % len(coded)] ^ sequence()[(start + i) % PERIOD]
@@ -138,20 +143,29 @@ class Layout:
 def frame(packet, weights, qam_order=4, fec="1/2", sequence=0, layout=None, lies=()):
     """One frame, (antennas, samples). lies replaces header fields, under a good check."""
     layout = layout or Layout(weights.shape[2])
+    version = 1 if fec in FEC_RATES[1] else 2
     truth = dict(
-        version=1,
+        version=version,
         num_tx=layout.num_tx,
         code_id=code_id(weights),
         length=len(packet),
         qam_order=qam_order,
-        fec=FEC_RATES.index(fec),
+        fec=FEC_RATES[version].index(fec),
         sequence=sequence,
     )
     check = zlib.crc32(header_fields(**truth) + packet)
-    coded = fec_encode(packet + struct.pack("<I", check), fec)
+    payload = packet + struct.pack("<I", check)
+    if version == 1:
+        coded = fec_encode(payload, fec)
+        least, planes = len(coded), 1
+    else:
+        ldpc = ldpc_model.Code(len(payload), fec)
+        coded = ldpc.encode(payload)
+        least, planes = ldpc.least_bits, int(math.log2(qam_order)) // 2
     width = len(weights) // 2 * int(math.log2(qam_order))
-    blocks = math.ceil(len(coded) / (len(layout.data) * width))
-    s = qam(fill_grid(coded, blocks, len(layout.data), width, 16 * sequence), qam_order)
+    blocks = math.ceil(least / (len(layout.data) * width))
+    grid = fill_grid(coded, blocks, len(layout.data), width, 16 * sequence, planes)
+    s = qam(grid, qam_order)
     x = np.stack([s.real, s.imag], -1).reshape(blocks, len(layout.data), -1)
 
     fields = header_fields(**{**truth, **dict(lies)})

@@ -23,7 +23,7 @@ def add_sending(parser: argparse.ArgumentParser) -> None:
                   "transmit antennas, for a code that comes in several sizes")
     add_qam(group)
     group.choice("--fec", sorted(link_limits.fec_names),
-                 "rate of the convolutional code (default: 1/2)", default="1/2")
+                 "rate of the convolutional or LDPC code (default: 1/2)", default="1/2")
     group.value("--piece-size", ranged(int, 1, MAX_PIECE_SIZE), "BYTES",
                 "of the file in each packet (default: %(default)s)",
                 default=DEFAULT_PIECE_SIZE)

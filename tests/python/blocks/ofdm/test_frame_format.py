@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Version 1 of the frame format, which never changes."""
+"""The versions of the frame format, which never change."""
 
 from pathlib import Path
 
@@ -22,6 +22,10 @@ RECORDING = Path(__file__).with_name("version1.ci16")
         ("fgd_rate1", 8, 8, 4, "1/2", 64, 16),
         ("alamouti", 2, 5, 16, "1/2", 1024, 72),
         ("siso", 1, 1, 4, "3/4", 64, 16),
+        ("fgd_rate1", 4, 4, 4, "ldpc-1/2", 64, 16),
+        ("fgd_rate3_2", 4, 4, 16, "ldpc-2/3", 64, 8),
+        ("fgd_rate2", 4, 4, 64, "ldpc-3/4", 256, 32),
+        ("siso", 1, 1, 256, "ldpc-5/6", 64, 16),
     ],
 )
 def test_the_transmitter_follows_the_document(
@@ -39,10 +43,13 @@ def test_the_transmitter_follows_the_document(
     np.testing.assert_allclose(sent, np.concatenate(expected, 1), atol=1e-5)
 
 
-def test_the_longest_packet_follows_the_document():
-    packets = link.random_packets([8000])
-    expected = frame_model.frame(packets[0], stbc.code("fgd_rate1").weights())
-    np.testing.assert_allclose(link.transmit(packets), expected, atol=1e-5)
+@pytest.mark.parametrize("qam_order, fec", [(4, "1/2"), (16, "ldpc-1/2")])
+@pytest.mark.parametrize("length", [3001, 8000])
+def test_long_packets_follow_the_document(qam_order, fec, length):
+    packets, code = link.random_packets([length]), stbc.code("fgd_rate1")
+    expected = frame_model.frame(packets[0], code.weights(), qam_order, fec)
+    sent = link.transmit(packets, code, qam_order, fec)
+    np.testing.assert_allclose(sent, expected, atol=1e-5)
 
 
 def test_a_recording_of_version_1_is_received():

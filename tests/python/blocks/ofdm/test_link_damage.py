@@ -69,7 +69,7 @@ def test_an_antenna_of_bad_samples_is_done_without(value):
 @pytest.mark.parametrize(
     "lies, counter",
     [
-        ({"version": 2}, "unsupported"),
+        ({"version": 3}, "unsupported"),
         ({"version": 0}, "unsupported"),
         ({"fec": 3}, "unsupported"),
         ({"length": 0}, "unsupported"),
@@ -83,6 +83,7 @@ def test_an_antenna_of_bad_samples_is_done_without(value):
         ({"length": 1}, "crc_failures"),
         ({"qam_order": 256}, "crc_failures"),
         ({"fec": 0}, "crc_failures"),
+        ({"version": 2}, "crc_failures"),
         ({"sequence": 9}, "crc_failures"),
     ],
 )

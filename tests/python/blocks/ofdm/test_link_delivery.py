@@ -98,7 +98,7 @@ def test_the_longest_packets_stand_drift_doppler_and_phase_noise(ppm):
     assert link.data_of(reception) == packets
 
 
-@pytest.mark.parametrize("fec", ["none", "1/2", "3/4"])
+@pytest.mark.parametrize("fec", stbc.link_limits.fec_names)
 def test_packets_of_any_length_pass_with_any_gap(fec):
     packets = link.random_packets([*range(1, 50), 499, 7999, 8000])
     tx = stbc.ofdm_tx(stbc.code("fgd_rate1"), 16, fec)

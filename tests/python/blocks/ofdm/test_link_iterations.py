@@ -46,6 +46,16 @@ def test_a_frame_stops_when_it_is_good_hopeless_or_at_the_limit():
     assert stalled.stats.crc_failures > 30 and max(passes_of(stalled)) < 30
 
 
+# The convolutional code loses a tenth of the packets at 0.9, 6.4 and 8.1 dB.
+@pytest.mark.parametrize(
+    "code, qam_order, snr_db",
+    [("fgd_rate1", 4, -0.4), ("fgd_rate1", 16, 4.4), ("fgd_rate3_2", 16, 7.3)],
+)
+def test_ldpc_needs_less_snr_than_the_convolutional_code(code, qam_order, snr_db):
+    frames = Frames(code, qam_order, 100, fec="ldpc-1/2")
+    assert frames.loss(frames.at(snr_db)) <= 0.1
+
+
 def test_a_frame_without_fec_gets_exact_ml_hard_and_then_soft():
     sent = link.transmit(link.random_packets([300]), "fgd_rate2", 16, "none")
     reception = link.receive(link.still_channel(sent, snr_db=22), max_nodes=20)
@@ -59,10 +69,19 @@ def test_an_uncoded_frame_with_no_chance_is_searched_only_once():
     assert passes_of(reception) == [1]
 
 
-@pytest.mark.parametrize("correlation, snr_db", [(0, 9), (0.95, 25), (1, 30)])
-def test_more_iterations_deliver_what_fewer_do(correlation, snr_db):
+@pytest.mark.parametrize(
+    "fec, correlation, snr_db",
+    [
+        ("3/4", 0, 9),
+        ("3/4", 0.95, 25),
+        ("3/4", 1, 30),
+        ("ldpc-1/2", 0, 3.7),
+        ("ldpc-5/6", 0, 8.5),
+    ],
+)
+def test_more_iterations_deliver_what_fewer_do(fec, correlation, snr_db):
     channel = dict(profile="flat", tx_correlation=correlation, rx_correlation=correlation)
-    samples = Frames("fgd_rate2", 4, 50, channel, fec="3/4", packet_bytes=300).at(snr_db)
+    samples = Frames("fgd_rate2", 4, 50, channel, fec=fec, packet_bytes=300).at(snr_db)
     fewer = set()
     for iterations in (1, 2, 3, 5, 10):
         arrived = set(link.data_of(link.receive(samples, iterations=iterations)))

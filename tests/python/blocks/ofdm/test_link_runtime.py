@@ -66,7 +66,7 @@ class EndlessLink:
 
 def test_setters_during_work_lose_no_packet():
     codes = itertools.cycle(map(stbc.code, ["alamouti", "fgd_rate3_2", "siso", "ciod"]))
-    rates = itertools.cycle(["none", "1/2", "3/4"])
+    rates = itertools.cycle(stbc.link_limits.fec_names)
     with EndlessLink() as running:
         for step in range(40):
             running.tx.set_code(next(codes))

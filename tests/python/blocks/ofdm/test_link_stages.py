@@ -32,7 +32,12 @@ def receive_in_stages(samples, code=CODE, qam_order=4, tags=(), chunk=None, **sy
 
 @pytest.mark.parametrize(
     "name, qam_order, fec",
-    [("fgd_rate1", 4, "1/2"), ("fgd_rate3_2", 16, "3/4"), ("ostbc_rate3_4", 64, "none")],
+    [
+        ("fgd_rate1", 4, "1/2"),
+        ("fgd_rate3_2", 16, "3/4"),
+        ("ostbc_rate3_4", 64, "none"),
+        ("fgd_rate1", 16, "ldpc-2/3"),
+    ],
 )
 def test_the_stages_equal_the_whole_blocks(name, qam_order, fec):
     code = stbc.code(name)
