@@ -62,11 +62,14 @@ def stock_receive(paths):
     return {**timed(graph, rx, paths), "bytes": len(sink.data())}
 
 
-def other_build(checkout):
-    """Gives a receive() that runs in another checkout, which must have been built."""
+def other_build(checkout, program=(__file__,)):
+    """Gives a receive() that runs in another checkout, which must have been built.
+
+    With another program and its arguments, it gives the function which that serves.
+    """
     ours = ("STBC_BUILD", "PYTHONPATH")
     child = subprocess.Popen(
-        [Path(checkout) / "scripts/in-build", "python3", "-B", __file__],
+        [Path(checkout) / "scripts/in-build", "python3", "-B", *program],
         env={name: value for name, value in os.environ.items() if name not in ours},
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
@@ -80,7 +83,12 @@ def other_build(checkout):
     return receive_there
 
 
-if __name__ == "__main__":
+def serve(function):
+    """The other build's side of other_build()."""
     for request in sys.stdin:
         paths, options = json.loads(request)
-        print(json.dumps(receive(paths, **options)), flush=True)
+        print(json.dumps(function(paths, **options)), flush=True)
+
+
+if __name__ == "__main__":
+    serve(receive)

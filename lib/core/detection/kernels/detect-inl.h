@@ -1,6 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 //
 // The detection kernel: front end, search and output, one vector of codewords at a time.
+// Each SIMD lane holds one codeword, with its own channel if need be. The steps are in
+// these files, whose names all end in -inl.h:
+//
+//   front, products         bring samples into the lanes, and form G and z
+//   channel, factors        scale the channel, order the rows and factorise G = L D L^T
+//   tree, hard_search       the Schnorr-Euchner search
+//   leaf, slicer            the groups under a leaf: the paper's eq. (20) and (21)
+//   soft_search, soft_minima, soft_leaf
+//                           one walk that finds the least metric for both values of
+//                           every bit
+//   spread, soft_spread     the second walk, for a codeword with many nodes
+//   exhaustive_search, binary_metric, leaf_scan
+//                           BPSK and QPSK without a tree
+//   point_search, point_leaf
+//                           both searches for points that are no grid
+//   output                  indices, LLRs and equalised symbols out of the lanes
 #if defined(STBC_DETECT_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef STBC_DETECT_INL_H
 #undef STBC_DETECT_INL_H
@@ -30,7 +46,7 @@ public:
                                    part,
                                    d_front.channel().factors(part),
                                    d_front.centres() + part.first };
-            d_parts.emplace_back(in, make(in));
+            d_parts.emplace_back(in, with_exhaustive_search(in, make(in)));
         }
     }
 

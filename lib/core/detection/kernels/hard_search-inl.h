@@ -69,6 +69,7 @@ public:
 
 private:
     using spread_type = spread_walk<spread_groups<Groups>, Slicer>;
+    static constexpr bool two_levels = std::is_same_v<Slicer, slicer<1>>;
 
     //! Measured on the fgd codes with 16-QAM. A spread walk that starts sooner has too
     //! few nodes to fill its lanes.
@@ -89,7 +90,7 @@ private:
                 finish_alone(lane, budget);
             });
         d_groups.for_each([&](unsigned, row_group rows)
-                              STBC_INLINE_LAMBDA { find_centres(rows, values); });
+                              STBC_INLINE_LAMBDA { find_centres(rows, values, d_size); });
     }
 
     HWY_NOINLINE void finish_alone(unsigned lane, node_budget& budget)
@@ -97,14 +98,18 @@ private:
         best_leaf best{ all(hn::ExtractLane(d_best, lane)) };
         d_spread->run(lane, budget, best);
         if (best.found)
-            keep(only_lane(lane), d_spread->levels_of(best.path));
+            keep(only_lane(lane), d_spread->levels_of(best.path), d_size);
     }
 
     HWY_NOINLINE void descend(unsigned row, const vec* centres, vec* below, vec cost)
     {
         d_budget.poll();
         // Most steps are in the lowest levels. For the fgd codes, four of them are nested
-        // loops, with no calls and with every address a constant.
+        // loops, with no calls and with every address a constant. At rate 2 with QPSK,
+        // which spends as long in the upper levels, all eight are.
+        if constexpr (std::is_same_v<Groups, fgd_groups> && two_levels)
+            if (d_size == Groups::rows() + 8)
+                return visit_children<8, Groups::rows() + 8>(row, centres, below, cost);
         if constexpr (std::is_same_v<Groups, fgd_groups>)
             if (row == Groups::rows() + 3)
                 return visit_children<4>(row, centres, below, cost);
@@ -112,7 +117,8 @@ private:
     }
 
     //! \tparam Height the levels from this one to the leaves, or 0 for any number
-    template <unsigned Height>
+    //! \tparam Size the part's rows, or 0 for any number
+    template <unsigned Height, unsigned Size = 0>
     HWY_INLINE void visit_children(unsigned row, const vec* centres, vec* below, vec cost)
     {
         if constexpr (Height > 0)
@@ -134,30 +140,30 @@ private:
             child.next(alive);
             next_cost = child.cost();
             if (row == d_groups.rows()) {
-                visit_leaf(cost, alive);
+                visit_leaf(cost, alive, Size > 0 ? Size : d_size);
             } else {
                 step_down(d_factors, d_groups.rows(), row, value, centres, below);
                 if constexpr (Height > 1)
-                    visit_children<Height - 1>(row - 1, below, below + row, cost);
+                    visit_children<Height - 1, Size>(row - 1, below, below + row, cost);
                 else
                     descend(row - 1, below, below + row, cost);
             }
         }
     }
 
-    HWY_INLINE void find_centres(row_group rows, const vec* path) const
+    HWY_INLINE void find_centres(row_group rows, const vec* path, unsigned size) const
     {
-        tree_path{ d_factors, d_root, path, d_groups.rows(), d_size }.find_centres(
+        tree_path{ d_factors, d_root, path, d_groups.rows(), size }.find_centres(
             d_groups, rows, d_centres);
     }
 
-    HWY_INLINE void visit_leaf(vec cost, mask alive)
+    HWY_INLINE void visit_leaf(vec cost, mask alive, unsigned size)
     {
         d_budget.add(alive, d_leaf_nodes);
         d_groups.for_each([&](unsigned i, row_group rows) STBC_INLINE_LAMBDA {
             if (i > 0 && !any(cost < d_best))
                 return;
-            find_centres(rows, d_path);
+            find_centres(rows, d_path, size);
             cost = cost +
                    leaf_group<Slicer>{ d_levels, rows, d_factors, d_centres }.least_cost(
                        cost, d_best);
@@ -166,13 +172,15 @@ private:
         if (!any(better))
             return;
         d_best = hn::IfThenElse(better, cost, d_best);
-        keep(better, d_path);
+        keep(better, d_path, size);
+        if constexpr (two_levels)
+            d_budget.note_radius(d_best);
     }
 
-    HWY_INLINE void keep(mask lanes, const vec* path) const
+    HWY_INLINE void keep(mask lanes, const vec* path, unsigned size) const
     {
         vec* values = d_values;
-        for (unsigned row = d_groups.rows(), size = d_size; row < size; row++)
+        for (unsigned row = d_groups.rows(); row < size; row++)
             values[row] = hn::IfThenElse(lanes, path[row], values[row]);
     }
 

@@ -55,6 +55,29 @@ public:
     int_vec nodes() const { return d_nodes; }
     mask cut() const { return d_cut; }
 
+    bool covers(std::uint64_t nodes) const
+    {
+        return d_max == 0 || static_cast<std::uint64_t>(d_max) >= nodes;
+    }
+    //! Another budget for the same job, with nothing spent. It grows from `max_nodes` to
+    //! `earned_nodes` in each lane for which note_radius() is told one below `radius`.
+    node_budget trial(unsigned max_nodes, vec radius, unsigned earned_nodes) const
+    {
+        node_budget other(max_nodes, d_cancelled);
+        other.d_small_radius = radius;
+        other.d_earned_nodes = earned_nodes;
+        return other;
+    }
+
+    //! Takes the metric beyond which the search now prunes.
+    HWY_INLINE void note_radius(vec radius)
+    {
+        if (d_earned_nodes > 0)
+            d_limit = hn::IfThenElse(hn::RebindMask(ints, radius < d_small_radius),
+                                     all_int(d_earned_nodes),
+                                     d_limit);
+    }
+
     //! Keeps enough for a leaf and for the later parts. The first descent always ends.
     void begin_tree(const row_part& part)
     {
@@ -125,10 +148,10 @@ public:
         return admitted;
     }
 
+    HWY_INLINE void add(int_vec nodes) { d_nodes = d_nodes + nodes; }
     HWY_INLINE void add(mask lanes, unsigned nodes)
     {
-        d_nodes =
-            d_nodes + hn::IfThenElseZero(hn::RebindMask(ints, lanes), all_int(nodes));
+        add(hn::IfThenElseZero(hn::RebindMask(ints, lanes), all_int(nodes)));
     }
 
 private:
@@ -137,8 +160,10 @@ private:
     int_vec d_nodes;
     int_vec d_limit;
     int_vec d_first_descent; //!< the limit that lets it end
+    vec d_small_radius = all(0);
     mask d_cut;
     std::int32_t d_max;
+    std::int32_t d_earned_nodes = 0;
     cancel_poll* d_cancelled;
 };
 
@@ -172,6 +197,10 @@ std::unique_ptr<part_search> make_hard_search(const search_input& in);
 std::unique_ptr<part_search> make_soft_search(const search_input& in);
 //! Hard or soft, for a constellation that is no grid.
 std::unique_ptr<part_search> make_point_search(const search_input& in);
+//! Lets an exhaustive search stand in for a tree search where it is the faster. For a
+//! part that does not suit one, this returns `tree`.
+std::unique_ptr<part_search> with_exhaustive_search(const search_input& in,
+                                                    std::unique_ptr<part_search> tree);
 
 //! Turns the results of a hard search without a grid into the coordinate of each row.
 void point_coordinates(const program& p, unsigned rows, const vec* numbers, vec* to);

@@ -165,6 +165,8 @@ private:
 
         cost = hn::IfThenElse(useful, cost, all(infinity));
         d_cap = hn::Min(d_cap, clipping_metric(cost, d_margin));
+        if constexpr (std::is_same_v<Slicer, slicer<1>>)
+            d_budget.note_radius(d_cap);
         d_bounds[d_groups.rows()] = d_minima.add_leaf(centres, cost);
         return cost;
     }

@@ -7,8 +7,13 @@
 // the others stand idle. So the walk of tree-inl.h gives up on a lane after an allowance
 // of nodes, and this one starts again from the root, with the bounds that were found.
 // The nodes that survive each step are packed into a queue, which is taken on as soon as
-// it fills a vector. No other codeword has a share in this, so the result and the node
-// count depend on none.
+// it fills a vector. Each group of a leaf has such a queue too. No other codeword has a
+// share in this, so the result and the node count depend on none. The count does depend
+// on the width of the vectors.
+//
+// There is no such walk for a tree of up to 256 leaves or of more than 32 bits, for
+// points that are no grid, or with paper_search. BPSK and QPSK have
+// exhaustive_search-inl.h instead.
 #if defined(STBC_SPREAD_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef STBC_SPREAD_INL_H
 #undef STBC_SPREAD_INL_H

@@ -4,6 +4,10 @@
 // in step: at each level every lane takes its own nearest value, then its second nearest,
 // and so on. A lane that has left a subtree carries an infinite cost through it, so that
 // nothing it finds or counts depends on its neighbours.
+//
+// G is regularised with a constant on its diagonal, the ridge, whose effect the search
+// subtracts from the metric. The decision stays ML, but the tree is pruned sooner in a
+// fade.
 #if defined(STBC_TREE_INL_H) == defined(HWY_TARGET_TOGGLE)
 #ifdef STBC_TREE_INL_H
 #undef STBC_TREE_INL_H
