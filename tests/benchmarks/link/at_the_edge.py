@@ -21,6 +21,16 @@ MODES = [
     ("fgd_rate2", 4, 4, 7),
     ("fgd_rate2", 16, 9.5, 15),
 ]
+TABLE = [
+    *((code, order, rate) for code, order, *_ in MODES for rate in ("1/2", "ldpc-1/2")),
+    ("fgd_rate1", 64, "ldpc-2/3"),
+    ("fgd_rate2", 4, "3/4"),
+    ("fgd_rate2", 4, "ldpc-3/4"),
+    ("fgd_rate2", 16, "3/4"),
+    ("fgd_rate2", 16, "ldpc-3/4"),
+    ("fgd_rate2", 64, "3/4"),
+]
+DEFAULT_MSPS = 12.5
 CHANNELS = {
     "five paths": FIVE_PATHS,
     "flat, correlated": {"profile": "flat", "tx_correlation": 0.7, "rx_correlation": 0.7},
@@ -65,25 +75,63 @@ def stock_speed():
     return speed
 
 
+def edge_of(receiver, frames):
+    """The SNR for 10% loss, sought from a little over what capacity needs."""
+    bits = 8000 / frames.link.frame_len() * 80 / 48
+    return snr_for_loss(loss_of(receiver, frames), round(3.3 * bits) - 2)
+
+
 def edge(args):
-    """The SNR for 10% loss, its gain, and the speed there beside the stock receiver."""
-    other, stock = yardstick(args), stock_speed()
+    """The table of modes: the bit rate, the SNR for 10% loss, and the speed there."""
+    stock = stock_speed()
     print(f"{stbc.instruction_sets()[0]}; speeds are medians of {TURNS} turns")
-    print("mode                   dB  other   gain   MS/s  stock  ratio")
-    for code, order, start_db, other_start_db in MODES:
-        frames = Frames(code, order, args.packets)
-        ours = snr_for_loss(loss_of(receive, frames), start_db)
-        theirs = snr_for_loss(loss_of(other, frames), other_start_db)
-        recording = Recording(frames.at(ours))
+    print("| code | QAM | FEC | Mbit/s | SNR, dB | MS/s | times stock |")
+    for code, order, rate in TABLE:
+        frames = Frames(code, order, args.packets, fec=rate)
+        snr = edge_of(receive, frames)
+        recording = Recording(frames.at(snr))
         turns = [
             (receive(recording.paths, threads=0)["speed"], stock()) for _ in range(TURNS)
         ]
         speed, usual = np.median(turns, axis=0)
         print(
-            f"{code:12}{order:3}-QAM {ours:5.2f} {theirs:6.2f} {theirs - ours:6.2f}"
-            f" {speed:6.2f} {usual:6.2f} {speed / usual:6.2f}",
+            f"| `{code}` | {order} | `{rate}` |"
+            f" {8000 * DEFAULT_MSPS / frames.link.frame_len():.1f} |"
+            f" {snr:.1f} | {speed:.0f} | {speed / usual:.1f} |",
             flush=True,
         )
+
+
+def beside(args):
+    """Our edge and our speed there, against another built checkout's, in turns.
+
+    The other always gets the convolutional code. With that code, both get the same samples.
+    """
+    other = other_build(args.checkout)
+    print("mode                          dB   other  times as fast: 1 thread, all")
+    for code, order, *_ in MODES:
+        usual = Frames(code, order, args.packets)
+        their_snr = edge_of(other, usual)
+        theirs = Recording(usual.at(their_snr))
+        for rate in args.fec:
+            frames = Frames(code, order, args.packets, fec=rate)
+            snr = edge_of(receive, frames)
+            ours = theirs if rate == "1/2" else Recording(frames.at(snr))
+            ratios = [
+                np.median(
+                    [
+                        receive(ours.paths, threads=threads)["speed"]
+                        / other(theirs.paths, threads=threads)["speed"]
+                        for _ in range(2 * TURNS + 1)
+                    ]
+                )
+                for threads in (1, 0)
+            ]
+            print(
+                f"{code:12}{order:3} {rate:9} {snr:6.2f} {their_snr:6.2f}"
+                f" {ratios[0]:6.2f} {ratios[1]:6.2f}",
+                flush=True,
+            )
 
 
 def hopeless(args):

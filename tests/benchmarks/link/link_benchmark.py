@@ -90,6 +90,7 @@ def stop(_):
 # Each with the packets that it sends for each point, if that can be chosen.
 MEASUREMENTS = {
     at_the_edge.edge: 1000,
+    at_the_edge.beside: 1000,
     at_the_edge.curves: 1000,
     at_the_edge.hopeless: 200,
     at_the_edge.modes: 100,
@@ -109,13 +110,15 @@ def main():
         command.set_defaults(measure=measure)
         if packets:
             command.add_argument("--packets", type=int, default=packets)
-        if name in ("edge", "modes"):
+        if name == "beside":
+            command.add_argument("checkout")
+            command.add_argument("--fec", nargs="+", default=["1/2", "ldpc-1/2"])
+        if name == "modes":
             command.add_argument(
                 "--beside",
                 metavar="CHECKOUT",
                 help="compare with this built checkout, not with one pass of exact ML",
             )
-        if name == "modes":
             limits = stbc.link_limits
             command.add_argument("--codes", nargs="+", default=stbc.code_names())
             command.add_argument("--qam", nargs="+", type=int, default=limits.qam_orders)
