@@ -22,6 +22,9 @@ namespace gr::stbc {
  * - freq_offset in Hz at samp_rate, and carrier_offset, the same in carriers
  * - clock_offset_ppm: positive when the receiver's sample clock is the faster
  * - channel_power: f32vector [tx][rx], the power gain of each antenna pair
+ * - tx_delays: f32vector, each transmit antenna's mean delay in seconds after the
+ *   earliest; 0 for one that is not heard
+ * - gain_change_db: how far an antenna's gain moved within the frame; 0 if it held still
  * - num_tx, code, code_id, qam_order, fec, length, sequence: from the header
  * - passes: through detector and decoder, that the frame took
  * - doppler in Hz, and doppler_carriers, the same in carriers; 0 if too slow to measure

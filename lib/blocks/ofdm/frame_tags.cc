@@ -29,6 +29,7 @@ struct frame_fields {
     pmt::pmt_t passes = pmt::intern("passes");
     pmt::pmt_t doppler = pmt::intern("doppler");
     pmt::pmt_t doppler_carriers = pmt::intern("doppler_carriers");
+    pmt::pmt_t gain_change_db = pmt::intern("gain_change_db");
     pmt::pmt_t echo_db = pmt::intern("echo_db");
     pmt::pmt_t interference_db = pmt::intern("interference_db");
     pmt::pmt_t interference_offset = pmt::intern("interference_offset");
@@ -225,6 +226,7 @@ pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
           { f.snr_db, pmt::from_double(measured.snr_db) },
           { f.doppler, pmt::from_double(measured.doppler * spacing) },
           { f.doppler_carriers, pmt::from_double(measured.doppler) },
+          { f.gain_change_db, pmt::from_double(measured.gain_change_db) },
           { f.interference_db, pmt::from_double(interference.first) },
           { f.interference_offset, pmt::from_double(interference.second) },
           { f.rx_snr_db, as_vector(snrs) },

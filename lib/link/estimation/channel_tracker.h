@@ -10,8 +10,9 @@ namespace gr::stbc::ofdm {
 
 struct channel_prior {
     unsigned orders;
-    order_spectrum power; //!< of each order; above zero
-    double doppler;       //!< radians a symbol; above zero
+    order_spectrum power;    //!< of each order; above zero
+    double doppler;          //!< radians a symbol; above zero
+    double moving_share = 1; //!< as in channel_motion
 };
 
 //! Noisy coefficients of the channel, as [band][tx][rx].
@@ -24,7 +25,7 @@ struct channel_measurement {
  * \brief A Kalman filter and smoother for the channel's coefficients in the band_basis.
  *
  * Each coefficient has a value and a rate, and swings as a noisy oscillator at the rms
- * frequency of a Jakes spectrum. With no Doppler shift it averages all measurements.
+ * Doppler frequency. With no Doppler shift it averages all measurements.
  * Powers are in units of the noise, and times in symbols.
  */
 class STBC_API channel_tracker
@@ -33,7 +34,12 @@ public:
     channel_tracker(unsigned bands, unsigned num_rx) : d_bands(bands), d_num_rx(num_rx) {}
 
     //! Starts a frame of so many steps, none of them measured yet.
-    void start(const channel_prior& prior, unsigned num_tx, std::size_t steps);
+    //! \param alike all antennas will be measured with one precision, so that they can
+    //! share their covariances and gains
+    void start(const channel_prior& prior,
+               unsigned num_tx,
+               std::size_t steps,
+               bool alike = false);
     unsigned orders() const { return d_prior.orders; }
 
     //! The steps go forward in order: predict(), any measurement, then correct().
@@ -59,19 +65,20 @@ public:
 private:
     enum : unsigned { values, rates, measured, num_fields };
 
-    kalman::covariance* covariances(std::size_t step, unsigned tx)
+    kalman::covariance* covariances(std::size_t step, unsigned kind)
     {
-        return &d_covariances[(step * d_num_tx + tx) * orders()];
+        return &d_covariances[(step * d_kinds + kind) * orders()];
     }
     template <class Update>
-    void update_states(std::size_t step, std::size_t other, unsigned tx, Update update);
+    void update_states(std::size_t step, std::size_t other, unsigned kind, Update update);
 
     unsigned d_bands;
     unsigned d_num_rx;
     unsigned d_num_tx = 0;
+    unsigned d_kinds = 0; //!< of antenna: 1 if they are alike, and else one for each
     channel_prior d_prior{};
     band_rows<complex_row> d_rows;                 //!< [step][field][band, tx, rx]
-    std::vector<kalman::covariance> d_covariances; //!< [step][tx][order]
+    std::vector<kalman::covariance> d_covariances; //!< [step][kind][order]
     std::vector<float> d_precisions;               //!< of the measurements, [step][tx]
     std::vector<double> d_times;
 };

@@ -12,7 +12,8 @@ struct frame_measurements {
     double snr_db = 0;         //!< the mean over the receive antennas
     double carrier_offset = 0; //!< what synchronisation had left, in carriers
     double clock_offset_ppm = 0;
-    double doppler = 0;               //!< in carriers
+    double doppler = 0; //!< in carriers
+    double gain_change_db = 0;
     double interference = 0;          //!< on a few carriers, over the signal's power
     double interference_offset = 0;   //!< in carriers
     std::vector<float> channel_power; //!< [tx][rx], for the samples as given
@@ -54,7 +55,7 @@ public:
     const channel_smoother& smoother() const { return d_smoother; }
     noise_model& noise() { return d_noise; }
 
-    //! Fills in all but the Doppler shift and rx_offset.
+    //! Fills in all but doppler, gain_change_db and rx_offset.
     frame_measurements measure(unsigned num_tx) const;
     //! The reference in the scale of the samples as given, as [carrier][tx][rx].
     void frequency_response(unsigned num_tx, std::vector<sample>& response) const;

@@ -72,9 +72,10 @@ void frame_estimator::begin(const antenna_streams& frame,
                   code.num_tx() };
     read_cells(frame);
     d_pilots.measure(d_cells);
-    if (const auto steps = find_gain_steps(d_pilots);
-        !steps.empty() && stages.has(stage::gain_steps)) {
-        correct_cells(steps);
+    const gain_changes gains = find_gain_changes(d_pilots, header.num_tx);
+    d_gain_change_db = gains.range_db;
+    if (!gains.corrections.empty() && stages.has(stage::gain_tracking)) {
+        correct_cells(gains.corrections);
         d_pilots.measure(d_cells);
     }
     align_antennas();
@@ -87,7 +88,9 @@ void frame_estimator::begin(const antenna_streams& frame,
         d_aligner.align_to_trainings(d_plan.steps, d_plan.drift);
     d_tracker.start(prior_for(d_aligner.smoother(), d_motion, d_plan),
                     header.num_tx,
-                    d_plan.steps.size());
+                    d_plan.steps.size(),
+                    header.num_tx == code.num_tx() &&
+                        d_layout.ports % header.num_tx == 0);
     d_channel.resize(d_layout.bands(), header.num_tx, d_cells.num_rx());
 }
 
@@ -191,6 +194,7 @@ frame_measurements frame_estimator::measurements() const
     for (const double step : d_antenna_offsets)
         measured.rx_offset.push_back(step / two_pi * d_layout.fft_len /
                                      d_layout.symbol_len());
+    measured.gain_change_db = d_gain_change_db;
     return measured;
 }
 

@@ -74,6 +74,7 @@ private:
     stage_set d_stages;
     pilot_grid d_pilots;
     std::vector<double> d_antenna_offsets; //!< in radians a symbol
+    float d_gain_change_db = 0;
     channel_motion d_motion;
     step_plan d_plan;
 

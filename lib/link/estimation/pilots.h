@@ -37,6 +37,10 @@ struct pilot_grid {
     std::vector<sample> gains; //!< [symbol][rx][pilot]
 
     std::size_t symbols() const { return gains.size() / (num_rx * width); }
+    span<const sample> at(std::size_t symbol, unsigned rx) const
+    {
+        return { &gains[(symbol * num_rx + rx) * width], width };
+    }
     void measure(const frame_cells& cells);
     //! Puts each gain in units of the noise on its carrier.
     //! \param antenna_gains those that bring each antenna's mean noise to 1

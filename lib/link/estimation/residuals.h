@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "gain_steps.h"
+#include "gain_changes.h"
 #include "row_kernels.h"
 
 // What is left of the payload's cells once the channel and the soft symbols are taken

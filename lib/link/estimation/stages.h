@@ -9,7 +9,7 @@ namespace gr::stbc::ofdm {
 //! and tests/link/receive/stages_test.cc measures what that costs.
 enum class stage {
     window_tracking,
-    gain_steps,
+    gain_tracking,
     antenna_offsets,
     phase_smoothing,
     whitening,

@@ -61,7 +61,8 @@ channel_prior prior_for(const channel_smoother& trainings,
     channel_prior prior{ std::min(trainings.orders() + 1, band_basis::max_orders),
                          trainings.signal(),
                          std::max(motion.doppler,
-                                  std::sqrt(0.2 / motion.power) / plan.symbols()) };
+                                  std::sqrt(0.2 / motion.power) / plan.symbols()),
+                         motion.moving_share };
     order_spectrum& power = prior.power;
     if (plan.fast) {
         // The first training may have met a fade, and the paths' shares change as they

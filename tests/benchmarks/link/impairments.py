@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How much of each impairment the link stands."""
 
-import functools
+import sys
+from functools import cached_property
 
 import link_edge as edge
 import link_runs as link
+import numpy as np
+from receivers import Recording, receive
 
 MODES = [("fgd_rate1", 4), ("fgd_rate1", 16), ("fgd_rate2", 4)]
 SNR_DB = 25
@@ -12,60 +15,123 @@ SNR_DB = 25
 TONES = (0.13, -7 / 64, 0.47)
 
 
-def cases(code, order, count):
-    """Each impairment's name, its levels, and what gives the worst loss at a level."""
-    still = edge.Frames(code, order, count)
-    heard = still.at(SNR_DB)
+class Bench:
+    """One mode's frames, each kind made only once."""
 
-    def worst(*variants):
-        return max(still.loss(samples, threads=0) for samples in variants)
+    def __init__(self, code, order, count):
+        self._mode, self.count = (code, order, count), count
 
-    def in_channel(**options):
-        frames = edge.Frames(code, order, count, **options)
-        return frames.loss(frames.at(SNR_DB), threads=0)
+    def frames(self, **options):
+        return edge.Frames(*self._mode, **options)
 
-    def echo(delay):
-        paths = {"path_delays": [0, delay / link.SAMP_RATE], "path_powers_db": [0, -3]}
-        return in_channel(channel=paths)
+    still = cached_property(frames)
+    heard = cached_property(lambda self: self.still.at(SNR_DB))
+    sparse = cached_property(lambda self: edge.with_gaps(self.still, SNR_DB, 20_000))
+    rays = cached_property(lambda self: edge.Rays(self.still))
+    long_rays = cached_property(lambda self: edge.Rays(self.frames(packet_bytes=4000)))
 
-    step = functools.partial(edge.with_gain_steps, still, heard)
-    return {
-        "Doppler shift, % of the carrier spacing": (
-            (0.8, 1.5, 2, 2.5, 3, 4, 5),
-            lambda percent: in_channel(doppler=percent / 100 * link.CARRIER),
-        ),
-        "gain step up or down, dB": ((12, 20, 30), lambda db: worst(step(db), step(-db))),
-        "tone, dB over the signal": (
-            (6, 12, 20, 30),
-            lambda db: worst(*(edge.with_tone(heard, db, each) for each in TONES)),
-        ),
-        "noise in 6% of the band, dB over the signal": (
-            (0, 6, 12, 20),
-            lambda db: worst(edge.with_band_noise(heard, db, 0.1)),
-        ),
-        "white jammer from one direction, dB over the signal": (
-            (-15, -10, -5, 0, 3, 6),
-            lambda db: worst(edge.with_jammer(heard, db)),
-        ),
-        "carrier offset, carriers": (
-            (5.5, 7.5, 9.5),
-            lambda size: worst(*(edge.turned(heard, k / 64) for k in (size, -size))),
-        ),
-        "echo at -3 dB, samples late": ((16, 18, 20, 24, 28), echo),
-    }
+    def loss(self, samples):
+        recording = Recording(samples)
+        return 1 - len(receive(recording.paths)["starts"]) / self.count
+
+
+def steps(step, last, first=None):
+    return np.arange(step if first is None else first, last + step / 2, step)
+
+
+def jakes(bench, percent, **options):
+    return bench.frames(doppler=percent / 100 * link.CARRIER, **options).at(SNR_DB)
+
+
+def opposite(rays, percent, powers_db=0):
+    return rays.at(SNR_DB, [percent / 100, -percent / 100], powers_db)
+
+
+def echo(bench, delay):
+    paths = {"path_delays": [0, delay / link.SAMP_RATE], "path_powers_db": [0, -3]}
+    return bench.frames(channel=paths).at(SNR_DB)
+
+
+# Each row has its levels, and then for each variant what makes a Bench's samples at a level.
+IMPAIRMENTS = {
+    "Doppler shift, % of the carrier spacing: Jakes' spectrum": (steps(0.2, 5), jakes),
+    "the same with a line of sight 10 dB over the scatter": (
+        steps(0.25, 5),
+        lambda bench, percent: jakes(bench, percent, k_factor=10),
+    ),
+    "two equal rays of opposite shift": (
+        steps(0.1, 4),
+        lambda bench, percent: opposite(bench.rays, percent),
+    ),
+    "the same with one ray 6 or 15 dB weaker": (
+        steps(0.1, 4),
+        lambda bench, percent: opposite(bench.rays, percent, [0, -6]),
+        lambda bench, percent: opposite(bench.rays, percent, [0, -15]),
+    ),
+    "two equal rays, and packets of 4000 bytes": (
+        steps(0.05, 1),
+        lambda bench, percent: opposite(bench.long_rays, percent),
+    ),
+    "gain step up or down, dB": (
+        steps(1.5, 30),
+        lambda bench, db: edge.with_gain_steps(bench.still, bench.heard, db),
+        lambda bench, db: edge.with_gain_steps(bench.still, bench.heard, -db),
+    ),
+    "gain ramp up or down, dB in a frame": (
+        steps(2, 40),
+        lambda bench, db: edge.with_gain_ramps(bench.still, bench.heard, db),
+        lambda bench, db: edge.with_gain_ramps(bench.still, bench.heard, -db),
+    ),
+    "`agc3_cc`, attack rate": (
+        np.geomspace(1e-4, 0.1, 13),
+        lambda bench, rate: edge.behind_agc(bench.sparse, (rate, rate / 10)),
+    ),
+    "tone, dB over the signal": (
+        steps(3, 30, -21),
+        *(lambda bench, db, at=at: edge.with_tone(bench.heard, db, at) for at in TONES),
+    ),
+    "noise in 6% of the band, dB over the signal": (
+        steps(2, 20, -20),
+        lambda bench, db: edge.with_band_noise(bench.heard, db, 0.1),
+    ),
+    "white jammer from one direction, dB over the signal": (
+        steps(1, 10, -20),
+        lambda bench, db: edge.with_jammer(bench.heard, db),
+    ),
+    "carrier offset up or down, carriers": (
+        steps(0.25, 11),
+        lambda bench, size: edge.turned(bench.heard, size / 64),
+        lambda bench, size: edge.turned(bench.heard, -size / 64),
+    ),
+    "echo at -3 dB, samples late": (steps(1, 32), echo),
+}
+
+
+def limit(benches, levels, *variants):
+    """The last level before one at which more than a tenth is lost."""
+    few, many = benches
+    stood = "none"
+    for level in levels:
+        for damaged in variants:
+            # A true loss of 10% shows as 4% or less in one trial of nine.
+            loss = few.loss(damaged(few, level))
+            if 0.05 < loss < 0.25:
+                loss = many.loss(damaged(many, level))
+            if loss > 0.1001:
+                print(f"    {loss:.0%} are lost at {level:.3g}", file=sys.stderr)
+                return stood
+        stood = f"{level:.3g}"
+    return f"{stood} or more"
 
 
 def impairments(args):
-    """The largest level of each impairment at which 90% of the packets arrive."""
-    rows = {}
+    """The level of each impairment up to which 90% of the packets arrive."""
+    rows = {name: [] for name in IMPAIRMENTS if any(word in name for word in args.rows)}
     for code, order in MODES:
-        for name, (levels, loss_at) in cases(code, order, args.packets).items():
-            stood = "none"
-            for level in levels:
-                if loss_at(level) > 0.1:
-                    break
-                stood = f"{level}{' or more' * (level == levels[-1])}"
-            rows.setdefault(name, []).append(stood)
+        benches = Bench(code, order, args.packets), Bench(code, order, 4 * args.packets)
+        for name, cells in rows.items():
+            print(f"{code}, {order}-QAM: {name}", file=sys.stderr)
+            cells.append(limit(benches, *IMPAIRMENTS[name]))
     print("| impairment |", *(f"`{code}`, {order}-QAM |" for code, order in MODES))
     for name, cells in rows.items():
         print(f"| {name} |", *(f"{cell} |" for cell in cells))

@@ -95,7 +95,7 @@ MEASUREMENTS = {
     at_the_edge.hopeless: 200,
     at_the_edge.modes: 100,
     at_the_edge.decoder: None,
-    impairments.impairments: 100,
+    impairments.impairments: 50,
     informed: 1000,
     **dict.fromkeys((delivery, lengths, silence, transmitter, stop)),
 }
@@ -123,6 +123,10 @@ def main():
             command.add_argument("--codes", nargs="+", default=stbc.code_names())
             command.add_argument("--qam", nargs="+", type=int, default=limits.qam_orders)
             command.add_argument("--fec", nargs="+", default=limits.fec_names)
+        if name == "impairments":
+            command.add_argument(
+                "--rows", nargs="+", default=[""], help="only those with any of these words"
+            )
         if name == "curves":
             command.add_argument("output", help="the picture to write")
     args = parser.parse_args()

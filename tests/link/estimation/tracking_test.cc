@@ -130,6 +130,26 @@ TEST(motion, is_that_of_a_jakes_spectrum_and_none_for_a_common_phase)
     EXPECT_EQ(measure_motion(pilots_of(turning)).doppler, 0);
 }
 
+TEST(motion, is_the_rms_spread_of_two_rays_at_every_shift)
+{
+    for (const float weaker : { 1.0F, 0.2F }) {
+        for (int step = 1; step <= 35; step++) {
+            const double shift = 0.002 * step;
+            const channel_motion motion =
+                measure_motion(pilots_of([=](unsigned symbol, unsigned, unsigned path) {
+                    return 20.0F *
+                           (phasor(path + shift * symbol) +
+                            weaker * phasor(path + two_pi * path / 32 - shift * symbol));
+                }));
+            const double rms = 2 * shift * weaker / (1 + weaker * weaker);
+            EXPECT_NEAR(motion.doppler / (std::sqrt(2) * rms), 0.9, 0.15) << shift;
+            if (step >= 10) {
+                EXPECT_EQ(motion.moving_share < 0.2, weaker < 1) << shift;
+            }
+        }
+    }
+}
+
 TEST(step_plan, covers_each_symbol_once_in_steps_that_shorten_with_speed)
 {
     const frame_layout layout(4, 64, 16);
@@ -146,21 +166,49 @@ TEST(step_plan, covers_each_symbol_once_in_steps_that_shorten_with_speed)
     EXPECT_EQ(fewer, 3 + 1 + 40);
 }
 
-TEST(gain_steps, are_found_at_the_antenna_and_symbol_that_have_them)
+//! Still pilots at 30 dB, whose second antenna has a gain after its noise.
+template <class Decibels>
+void expect_gain_undone(Decibels gain_db, float range_db)
 {
-    const auto stepping = [](float gain) {
-        return find_gain_steps(
-            pilots_of([=](unsigned symbol, unsigned rx, unsigned path) {
-                return (rx == 1 && symbol >= 90 ? gain : 1) * 100 * phasor(path);
-            }));
-    };
-    EXPECT_TRUE(stepping(1).empty());
-    const auto corrections = stepping(0.25);
-    ASSERT_EQ(corrections.size(), 200);
-    for (const auto& [symbol, phase, gains] : corrections) {
+    pilot_grid pilots = pilots_of(
+        [](unsigned, unsigned, unsigned path) { return (20.0F + path) * phasor(path); });
+    for (std::size_t i = 0; i < pilots.gains.size(); i++)
+        pilots.gains[i] *= i / 4 % 2 == 1 ? std::pow(10.0F, gain_db(i / 8) / 20) : 1;
+    const gain_changes found = find_gain_changes(pilots, 1);
+    EXPECT_NEAR(found.range_db, range_db, 0.5);
+    ASSERT_EQ(found.corrections.size(), range_db > 0 ? 200 : 0);
+    for (const auto& [symbol, phase, gains] : found.corrections) {
         EXPECT_EQ(gains[0], 1);
-        EXPECT_NEAR(gains[1] / (symbol >= 90 ? 4 : 1), 1, 0.05) << symbol;
+        EXPECT_NEAR(20 * std::log10(gains[1]), gain_db(0) - gain_db(symbol), 0.5)
+            << symbol;
     }
+}
+
+TEST(gain_changes, are_undone_at_the_antenna_and_symbol_that_have_them)
+{
+    expect_gain_undone([](float) { return 0.0F; }, 0);
+    for (const float at : { 9, 90, 197 })
+        expect_gain_undone([=](float n) { return n >= at ? -12.0F : 0; }, 12);
+    expect_gain_undone([](float n) { return n * 30 / 199; }, 30);
+    expect_gain_undone([](float n) { return (n >= 90 ? 20 : 0) - n / 20; }, 20);
+    // An AGC that settles within the first training.
+    expect_gain_undone(
+        [](float n) { return 20 * std::log10(1 + 4 * std::exp(-0.8F * n)); }, 14);
+}
+
+TEST(gain_changes, are_not_found_in_a_fade_or_a_burst_of_noise)
+{
+    const auto fade = [](unsigned symbol, unsigned, unsigned path) {
+        return 30 * (1.1F + std::cos(symbol / 20.0F)) * phasor(path);
+    };
+    EXPECT_EQ(find_gain_changes(pilots_of(fade), 4).range_db, 0);
+    std::mt19937 random(2);
+    const auto burst = [&](unsigned symbol, unsigned, unsigned path) {
+        return 30.0F * phasor(path) + gaussian(random, symbol / 40 == 2 ? 1e4 : 1);
+    };
+    const pilot_grid pilots = pilots_of(burst);
+    EXPECT_EQ(find_gain_changes(pilots, 4).range_db, 0);
+    EXPECT_EQ(measure_motion(pilots).doppler, 0);
 }
 
 } // namespace

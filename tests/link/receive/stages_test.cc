@@ -103,7 +103,7 @@ const stage_case cases[] = {
       { "fgd_rate1", 4, 8000 },
       { 3, 20 },
       [](auto& c) { c.clock_offset_ppm = -300; } },
-    { STAGE(gain_steps), { "fgd_rate1", 16, 1000 }, { 12, 20 }, {}, gain_falls },
+    { STAGE(gain_tracking), { "fgd_rate1", 16, 1000 }, { 12, 20 }, {}, gain_falls },
     { STAGE(antenna_offsets), { "fgd_rate2", 4, 500 }, { 4, 40 }, {}, slightly_mistuned },
     { STAGE(phase_smoothing),
       { "fgd_rate1", 16, 500 },

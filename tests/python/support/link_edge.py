@@ -40,9 +40,38 @@ class Frames:
         return 1 - len(arrived) / len(self.packets)
 
 
+class Rays:
+    """The packets of some Frames along paths that each have one Doppler shift."""
+
+    def __init__(self, frames, delays=(0, 2)):
+        """The delays are in samples. A path has Rayleigh gains, new for each packet."""
+        setup, count = frames.link, len(frames.packets)
+        sent = link.transmit(
+            frames.packets, frames.code, setup.qam_order, setup.fec, padding=setup.gap())
+        bursts = sent.reshape(len(sent), count, frames.burst).swapaxes(0, 1)
+        self.paths = []
+        for seed, delay in enumerate(delays):
+            gains = link.noise((count, setup.num_rx, len(sent)), 0, 100 + seed)
+            heard = (gains @ bursts).swapaxes(0, 1).reshape(setup.num_rx, -1)
+            self.paths.append(np.roll(heard, delay, 1))
+        self.noise = frames.noise
+
+    def at(self, snr_db, shifts, powers_db=0):
+        """The shifts are in carriers."""
+        powers = 10 ** (np.broadcast_to(powers_db, len(shifts)) / 10)
+        sizes = np.sqrt(powers / powers.sum()).astype(np.float32)
+        rays = zip(self.paths, shifts, sizes)
+        clean = sum(turned(size * path, shift / 64) for path, shift, size in rays)
+        return clean + self.noise * np.float32(10 ** (-snr_db / 20))
+
+
 def turned(samples, cycles_per_sample):
-    turns = cycles_per_sample * np.arange(samples.shape[-1]) % 1
-    return samples * np.exp(2j * np.pi * turns.astype(np.float32))
+    count, row = samples.shape[-1], 1024  # an outer product is far quicker than exp()
+    coarse, fine = (
+        np.exp(2j * np.pi * cycles_per_sample * steps).astype(np.complex64)
+        for steps in (np.arange(0, count, row), np.arange(row))
+    )
+    return samples * np.outer(coarse, fine).ravel()[:count]
 
 
 def with_gain_steps(frames, samples, step_db):
@@ -51,6 +80,20 @@ def with_gain_steps(frames, samples, step_db):
     starts = np.random.default_rng(1).integers(payload, end, (len(frames.packets), 1))
     after = (np.arange(frames.burst) >= starts).ravel()
     return samples * np.where(after, 10 ** (step_db / 20), 1).astype(np.float32)
+
+
+def with_gain_ramps(frames, samples, change_db):
+    """The gain moves evenly in dB over each frame, and goes back before the next."""
+    share = np.arange(frames.burst) / frames.link.frame_len()
+    gains = 10 ** (change_db * np.minimum(share, 1) / 20)
+    return samples * np.tile(gains.astype(np.float32), len(frames.packets))
+
+
+def with_gaps(frames, snr_db, gap):
+    """The frames with so many more samples of noise before each."""
+    bursts = frames.clean.reshape(len(frames.clean), -1, frames.burst)
+    clean = np.pad(bursts, ((0, 0), (0, 0), (gap, 0))).reshape(len(bursts), -1)
+    return clean + link.noise(clean.shape, snr_db)
 
 
 def with_tone(samples, level_db, frequency):
@@ -73,9 +116,11 @@ def with_jammer(samples, level_db):
     return samples + np.complex64([[1], [1j]]) * jammer
 
 
-def behind_agc(samples):
+def behind_agc(samples, rates=(0.1, 0.01)):
+    """The rates of attack and decay are the block's own. GRC's are 100 times less."""
+
     def one_antenna(stream):
-        graph, agc = gr.top_block(), analog.agc3_cc()
+        graph, agc = gr.top_block(), analog.agc3_cc(*rates)
         graph.connect(link.array_source(stream), agc)
         return link.record(graph, agc, 1)[0]
 

@@ -39,6 +39,14 @@ def test_a_moving_channel_is_followed_and_measured(code, qam_order, share):
     assert median_of(reception, "doppler") / link.CARRIER == pytest.approx(share, 0.15)
 
 
+@pytest.mark.parametrize("powers_db", [0, [0, -12]])
+def test_two_rays_of_opposite_shift_are_followed(powers_db):
+    rays = edge.Rays(still(16))
+    # At 0.6% and 1.25%, the correlation has come round again after 64 symbols.
+    for shift in (0.003, 0.00625, 0.0125):
+        assert still(16).loss(rays.at(25, [shift, -shift], powers_db)) <= 0.04
+
+
 def test_the_stages_follow_a_moving_channel_too():
     frames = edge.Frames("fgd_rate1", 16, 50, doppler=0.008 * link.CARRIER)
     graph = gr.top_block()
@@ -60,6 +68,7 @@ def test_motion_is_followed_with_any_antennas(code, num_tx):
 def test_a_still_clean_channel_reports_nothing():
     reception = link.receive(still(4).at(25))
     assert median_of(reception, "doppler") == 0
+    assert max(frame.meta["gain_change_db"] for frame in reception.frames) == 0
     assert median_of(reception, "interference_db") == -100
     assert median_of(reception, "echo_db") < -25
 
@@ -70,10 +79,25 @@ def test_a_gain_step_is_taken_out(step_db):
     samples = edge.with_gain_steps(frames, frames.at(25), step_db)
     assert frames.loss(samples) <= 0.04
     assert frames.loss(np.array([samples[0], frames.at(25)[1]])) <= 0.04
-    assert median_of(link.receive(samples), "doppler_carriers") < 2e-4
+    reception = link.receive(samples)
+    assert median_of(reception, "doppler_carriers") < 2e-4
+    assert median_of(reception, "gain_change_db") == pytest.approx(12, abs=0.3)
+
+
+@pytest.mark.parametrize("change_db", [-30, 30])
+def test_a_gain_ramp_is_taken_out_and_measured(change_db):
+    frames = edge.Frames("fgd_rate2", 16, 50)
+    reception = link.receive(edge.with_gain_ramps(frames, frames.at(30), change_db))
+    assert reception.stats.packets >= 48
+    # The preamble has no pilots, and is 4% of the frame.
+    assert median_of(reception, "gain_change_db") == pytest.approx(28.5, abs=0.5)
 
 
 def test_packets_arrive_behind_a_stock_agc():
+    frames = edge.Frames("fgd_rate2", 16, 50)
+    sparse = edge.with_gaps(frames, 30, 20_000)
+    for attack in (1e-3, 1e-2):
+        assert frames.loss(edge.behind_agc(sparse, (attack, attack / 10))) <= 0.04
     assert still(16).loss(edge.behind_agc(still(16).at(25))) <= 0.04
 
 
