@@ -132,18 +132,18 @@ void interference_monitor::add(const spectrum& power)
     }
 
     // The peaks of a faded signal seldom last at 6 dB over the median, once enough
-    // snapshots are in the mean. The median is at least half the mean, unless the peak is
-    // far higher.
+    // snapshots are in the mean. Counting the bins that far down is quicker than sorting.
     const float threshold = 3 + 8 * pair_share;
     const float peak = *std::max_element(d_state.lasting.begin(), d_state.lasting.end());
     d_state.notch = {};
-    if (first || 2 * peak * bins < threshold)
+    unsigned far_down = 0;
+    for (const float mean : d_state.mean)
+        far_down += threshold * mean < peak ? 1 : 0;
+    if (first || 2 * peak * bins < threshold || far_down <= bins / 2)
         return;
     spectrum sorted = d_state.mean;
     std::nth_element(sorted.begin(), sorted.begin() + bins / 2, sorted.end());
-    const float median = std::max(sorted[bins / 2], 1e-6F * peak);
-    if (peak > threshold * median)
-        design_notch(median);
+    design_notch(std::max(sorted[bins / 2], 1e-6F * peak));
 }
 
 void interference_monitor::design_notch(float median)

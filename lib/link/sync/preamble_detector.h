@@ -48,35 +48,29 @@ private:
     static constexpr unsigned periods = frame_layout::preamble_periods;
     //! A candidate is the best within this many periods on either side.
     static constexpr unsigned guard = 3;
-    //! The periods whose sums are kept, and the most that are summed in one go.
-    static constexpr unsigned ring = 32, batch = 16;
+    static_assert(periods == period_correlator::periods);
+    using row = period_correlator::row;
 
-    //! Of one antenna in one window.
-    struct correlation {
-        sample ratio;
-        float energy; //!< without that of the mean; 0 if it is silent
-    };
     //! The best window of late, in one antenna or in their mean.
     struct peak {
-        std::optional<preamble_candidate> candidate;
-        double score = 0;
+        preamble_candidate candidate;
+        sample ratio;
+        double score = 0; //!< 0 if there is none
         unsigned age = 0; //!< in periods
     };
 
-    correlation correlate(unsigned rx) const;
-    void test_window();
-    void offer(peak& best, sample ratio, double energy, antenna_set antennas);
+    row weigh_windows() const;
+    void test_window(unsigned index);
+    void offer(unsigned which, unsigned index, sample ratio, double energy);
     void release_peaks();
 
     unsigned d_period;
     unsigned d_num_rx;
-    float d_mean_scale; //!< takes a total to a value whose power is the mean's energy
+    float d_chance; //!< the squared correlation that noise seldom passes in one antenna
     sample_index d_position = 0;
-    unsigned d_next = 0;             //!< in the ring
-    unsigned d_untested = 0;         //!< windows to pass over
-    std::vector<period_sums> d_sums; //!< [rx][ring]
+    std::vector<period_correlator> d_antennas;
     std::vector<sample> d_filtered;
-    std::array<correlation, link_limits::max_rx> d_window{};
+    unsigned d_held = 0;       //!< the peaks that have a score
     std::vector<peak> d_peaks; //!< of each antenna, and then of their mean
     std::vector<preamble_candidate> d_found;
 };

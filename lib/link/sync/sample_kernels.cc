@@ -63,22 +63,31 @@ HWY_INLINE sample sample_sum(hn::Vec<Tag> v)
 #endif
 
 //! Stores the sum of each vector's samples, one after the other.
-HWY_INLINE void store_sums(samples_vec a, samples_vec b, sample* to)
+#if HWY_TARGET == HWY_SCALAR || HWY_TARGET == HWY_EMU128
+HWY_INLINE void store_sums(samples_vec a, samples_vec b, float* to)
 {
-#if HWY_TARGET == HWY_AVX2
-    const hn::Half<float_tag> half;
-    const hn::Repartition<double, float_tag> pairs;
-    const auto x = hn::BitCast(pairs, a), y = hn::BitCast(pairs, b);
-    const vec both = hn::BitCast(floats, hn::InterleaveLower(pairs, x, y)) +
-                     hn::BitCast(floats, hn::InterleaveUpper(pairs, x, y));
-    hn::StoreU(hn::LowerHalf(half, both) + hn::UpperHalf(half, both),
-               half,
-               reinterpret_cast<float*>(to));
-#else
-    to[0] = sample_sum(a);
-    to[1] = sample_sum(b);
-#endif
+    const sample sums[] = { sample_sum(a), sample_sum(b) };
+    std::copy_n(reinterpret_cast<const float*>(sums), 4, to);
 }
+#else
+template <class Tag = float_tag>
+HWY_INLINE void store_folded(hn::Vec<Tag> v, float* to)
+{
+    using half = hn::Half<Tag>;
+    if constexpr (hn::MaxLanes(Tag()) == 4)
+        hn::StoreU(v, Tag(), to);
+    else
+        store_folded<half>(hn::LowerHalf(half(), v) + hn::UpperHalf(half(), v), to);
+}
+HWY_INLINE void store_sums(vec a, vec b, float* to)
+{
+    const hn::Repartition<std::uint64_t, float_tag> pairs;
+    const auto x = hn::BitCast(pairs, a), y = hn::BitCast(pairs, b);
+    store_folded(hn::BitCast(floats, hn::InterleaveLower(pairs, x, y)) +
+                     hn::BitCast(floats, hn::InterleaveUpper(pairs, x, y)),
+                 to);
+}
+#endif
 
 //! Calls step(from, to) on each vector. The last, if it is not whole, goes through a
 //! copy.
@@ -180,9 +189,45 @@ void filter_lanes(const sample* from,
         });
 }
 
-void sum_lanes(const sample* samples, unsigned period, unsigned count, period_sums* sums)
+//! Each lane has one window, and no sum runs on from one to the next.
+HWY_INLINE void correlate_windows(period_correlator& to, unsigned period, unsigned first)
 {
-    for (; count > 0; count--, samples += period, sums++) {
+    using self = period_correlator;
+    const auto at = [&](unsigned kind, unsigned i) STBC_INLINE_LAMBDA {
+        return hn::LoadU(floats, &to.sums[kind][first + i]);
+    };
+    vec early[self::kinds], late[self::kinds];
+    for (unsigned kind = 0; kind < self::kinds; kind++) {
+        vec shared = at(kind, 1);
+        for (unsigned i = 2; i + 1 < self::periods; i++)
+            shared = shared + at(kind, i);
+        early[kind] = shared + at(kind, 0);
+        late[kind] = shared + at(kind, self::periods - 1);
+    }
+    // This takes a total to a value whose power is the energy of the mean.
+    const vec scale = all(1 / std::sqrt((self::periods - 1.0F) * period));
+    const vec a = late[self::total_real] * scale, b = late[self::total_imag] * scale,
+              c = early[self::total_real] * scale, d = early[self::total_imag] * scale;
+    const vec energy = all(0.5F) * (early[self::power] + late[self::power]);
+    const vec variation = energy - all(0.5F) * (a * a + b * b + c * c + d * d);
+    // Under this bound, what is left beside the mean is rounding.
+    const auto heard = variation > all(1e-5F) * energy;
+    const vec divisor = hn::IfThenElse(heard, variation, all(1));
+    const auto put = [&](vec value, self::row& row) STBC_INLINE_LAMBDA {
+        hn::StoreU(hn::IfThenElseZero(heard, value), floats, &row[first]);
+    };
+    put((late[self::product_real] - (a * c + b * d)) / divisor, to.real);
+    put((late[self::product_imag] - (b * c - a * d)) / divisor, to.imag);
+    put(variation, to.energy);
+}
+
+void sum_lanes(const sample* samples,
+               unsigned period,
+               unsigned count,
+               period_correlator& to)
+{
+    using self = period_correlator;
+    for (unsigned index = 0; index < count; index++, samples += period) {
         samples_vec straight = each_sample(0), crossed = straight, energy = straight,
                     total = straight;
         for (const sample* run = samples; run < samples + period; run += 16) {
@@ -196,9 +241,18 @@ void sum_lanes(const sample* samples, unsigned period, unsigned count, period_su
                 total = total + now;
             }
         }
-        store_sums(straight, crossed, sums->of.data() + period_sums::straight);
-        store_sums(energy, total, sums->of.data() + period_sums::energy);
+        float parts[8];
+        store_sums(straight, crossed, parts);
+        store_sums(energy, total, parts + 4);
+        const unsigned place = self::periods - 1 + index;
+        to.sums[self::product_real][place] = parts[0] + parts[1];
+        to.sums[self::product_imag][place] = parts[3] - parts[2];
+        to.sums[self::power][place] = parts[4] + parts[5];
+        to.sums[self::total_real][place] = parts[6];
+        to.sums[self::total_imag][place] = parts[7];
     }
+    for (unsigned first = 0; first < count; first += num_lanes)
+        correlate_windows(to, period, first);
 }
 
 unsigned peak_lanes(const sample* samples, unsigned count, float share)
@@ -252,12 +306,18 @@ void filter_samples(const sample* from,
     HWY_DYNAMIC_DISPATCH(filter_lanes)(from, count, filter, to);
 }
 
-void sum_periods(const sample* samples,
-                 unsigned period,
-                 unsigned count,
-                 period_sums* sums)
+void period_correlator::add(const sample* samples, unsigned period, unsigned count)
 {
-    HWY_DYNAMIC_DISPATCH(sum_lanes)(samples, period, count, sums);
+    HWY_DYNAMIC_DISPATCH(sum_lanes)(samples, period, count, *this);
+}
+
+void period_correlator::advance(unsigned count)
+{
+    for (auto& kind : sums) {
+        row kept;
+        std::copy_n(&kind[count], batch, kept.begin());
+        std::copy_n(kept.begin(), batch, kind.begin());
+    }
 }
 
 unsigned find_peaky_block(const sample* samples, unsigned count, float share)

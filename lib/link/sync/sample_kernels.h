@@ -52,22 +52,26 @@ void filter_samples(const sample* from,
                     const notch_filter& filter,
                     sample* to);
 
-//! Sums over one period of one antenna, taken part by part.
-struct alignas(32) period_sums {
-    enum : unsigned {
-        straight, //!< of the samples times those a period before
-        crossed,  //!< the same, with the earlier samples' parts swapped
-        energy,
-        total
-    };
-    std::array<sample, 4> of;
-};
+//! Delay-and-correlate on one antenna, for a batch of windows that lie a period apart.
+struct period_correlator {
+    static constexpr unsigned periods = 10, batch = 16;
+    using row = std::array<float, batch>;
 
-//! \param period a multiple of 16. The period before the samples is read too.
-void sum_periods(const sample* samples,
-                 unsigned period,
-                 unsigned count,
-                 period_sums* sums);
+    //! Takes in \p count periods of a multiple of 16 samples, and reads the one before
+    //! too.
+    void add(const sample* samples, unsigned period, unsigned count);
+    //! Moves on past the first \p count of those. The next add() replaces the others.
+    void advance(unsigned count);
+
+    // Of the window that ends with each period: its last nine periods times the
+    // conjugates of its first nine, over their energy. Both are without the mean, and 0
+    // in silence.
+    alignas(64) row real{}, imag{}, energy{};
+
+    enum : unsigned { product_real, product_imag, power, total_real, total_imag, kinds };
+    //! Over each period: nine from before, and then the batch.
+    std::array<std::array<float, 2 * batch>, kinds> sums{};
+};
 
 inline constexpr unsigned peak_block = 64;
 
