@@ -4,10 +4,11 @@
 import sys
 from functools import cached_property
 
+import front_faults as faults
 import link_edge as edge
 import link_runs as link
 import numpy as np
-from receivers import Recording, receive
+from link_trials import snr_for_loss
 
 MODES = [("fgd_rate1", 4), ("fgd_rate1", 16), ("fgd_rate2", 4)]
 SNR_DB = 25
@@ -31,8 +32,7 @@ class Bench:
     long_rays = cached_property(lambda self: edge.Rays(self.frames(packet_bytes=4000)))
 
     def loss(self, samples):
-        recording = Recording(samples)
-        return 1 - len(receive(recording.paths)["starts"]) / self.count
+        return 1 - faults.delivered(self.still, samples) / self.count
 
 
 def steps(step, last, first=None):
@@ -90,6 +90,14 @@ IMPAIRMENTS = {
         steps(3, 30, -21),
         *(lambda bench, db, at=at: edge.with_tone(bench.heard, db, at) for at in TONES),
     ),
+    "the same, starting with each frame": (
+        steps(3, 30, -21),
+        *(
+            lambda bench, db, at=at: faults.with_tone_bursts(
+                bench.still, bench.heard, db, at)
+            for at in TONES
+        ),
+    ),
     "noise in 6% of the band, dB over the signal": (
         steps(2, 20, -20),
         lambda bench, db: edge.with_band_noise(bench.heard, db, 0.1),
@@ -97,6 +105,18 @@ IMPAIRMENTS = {
     "white jammer from one direction, dB over the signal": (
         steps(1, 10, -20),
         lambda bench, db: edge.with_jammer(bench.heard, db),
+    ),
+    "an impulse in one sample of 1000, dB over the signal": (
+        steps(2, 60, 6),
+        lambda bench, db: faults.with_impulses(bench.heard, db),
+    ),
+    "a 20-byte frame on top, dB over the signal": (
+        steps(1, 10, -20),
+        lambda bench, db: faults.with_short_frames(bench.still, bench.heard, db),
+    ),
+    "samples lost at the start of a frame": (
+        steps(6, 156),
+        lambda bench, lost: faults.with_late_switch(bench.still, SNR_DB, lost),
     ),
     "carrier offset up or down, carriers": (
         steps(0.25, 11),
@@ -135,3 +155,27 @@ def impairments(args):
     print("| impairment |", *(f"`{code}`, {order}-QAM |" for code, order in MODES))
     for name, cells in rows.items():
         print(f"| {name} |", *(f"{cell} |" for cell in cells))
+
+
+ANTENNA_AMOUNTS = {
+    "noisy": np.r_[steps(2, 30, -20), 40, 60, 100],
+    "mistuned": np.r_[np.geomspace(1e-3, 0.2, 12), steps(0.1, 4.5, 0.3), steps(1, 32, 5)],
+    "late": np.r_[1:40, 40:200:8, np.geomspace(200, 100_000, 20).astype(int)],
+    "dead": np.r_[0, np.geomspace(1e-6, 1e6, 13)],
+}
+
+
+def antennas(args):
+    """What arrives with a bad second antenna, over what does with the first alone."""
+    for code, order in MODES[:2]:
+        frames = edge.Frames(code, order, args.packets)
+        at = snr_for_loss(lambda snr: frames.loss(frames.at(snr)[:1]), 3 + order // 2)
+        for snr_db in (at - 2, at, SNR_DB):
+            heard = frames.at(snr_db)
+            alone = faults.delivered(frames, heard[:1])
+            print(f"{code}, {order}-QAM at {snr_db:.1f} dB: {alone} arrive alone")
+            for fault, amounts in ANTENNA_AMOUNTS.items():
+                damaged = (faults.with_bad_antenna(heard, fault, x) for x in amounts)
+                counts = [faults.delivered(frames, each) for each in damaged]
+                worst = amounts[np.argmin(counts)]
+                print(f"    {fault:9}{min(counts) / alone:.1%} at {worst:.3g}", flush=True)

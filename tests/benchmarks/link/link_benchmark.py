@@ -96,6 +96,7 @@ MEASUREMENTS = {
     at_the_edge.modes: 100,
     at_the_edge.decoder: None,
     impairments.impairments: 50,
+    impairments.antennas: 200,
     informed: 1000,
     **dict.fromkeys((delivery, lengths, silence, transmitter, stop)),
 }

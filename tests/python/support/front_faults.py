@@ -11,7 +11,6 @@ ANTENNA_FAULTS = {
     "mistuned": lambda stream, carriers: edge.turned(stream, carriers / 64),
     "late": lambda stream, lag: np.r_[np.zeros(lag, np.complex64), stream][: len(stream)],
     "dead": lambda stream, rms: rms * link.noise(stream.shape, 0, seed=5),
-    "louder": lambda stream, db: stream * np.float32(10 ** (db / 20)),
 }
 
 
