@@ -105,7 +105,7 @@ def edge(args):
 def beside(args):
     """Our edge and our speed there, against another built checkout's, in turns.
 
-    The other always gets the convolutional code. With that code, both get the same samples.
+    The other always gets the convolutional code, and with that both get the same samples.
     """
     other = other_build(args.checkout)
     print("mode                          dB   other  times as fast: 1 thread, all")
