@@ -116,6 +116,8 @@ templates:
 documentation: |-
     Sends the bursts of the STBC OFDM Transmitter or Modulator on several channels of a USRP at once. It scales and pads each burst, and times it from the device's clock. The input needs a length tag on each burst, and a total power of 1.
 
+    For an endless stream, as from the STBC Encoder, leave Length Tag Key empty.
+
     Transmitting needs a licence, or cables with at least 40 dB of attenuation on each port: a B210 sends up to +20 dBm, and takes at most -15 dBm.
 
     This block is tested on a virtual device, and not yet on hardware.

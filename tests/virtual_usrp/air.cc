@@ -118,7 +118,7 @@ void air_sender::send(const air_packet& packet)
     };
     if (d_socket && sent())
         return;
-    d_socket = packet.starts_burst ? socket_to(d_air, ::connect) : descriptor();
+    d_socket = socket_to(d_air, ::connect);
     if (d_socket)
         sent();
 }

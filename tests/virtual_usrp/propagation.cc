@@ -27,7 +27,8 @@ void propagation::carry(const air_packet& packet,
                         std::size_t num_rx,
                         double cycles_per_sample)
 {
-    if (packet.starts_burst) {
+    // A receiver may begin to listen in the middle of a burst.
+    if (packet.starts_burst || d_gains[0][0][0] == sample()) {
         for (auto& row : d_gains)
             for (auto& paths : row)
                 paths = { gaussian(0.8F), gaussian(0.2F) };

@@ -27,6 +27,10 @@ using clock_reader = std::function<std::pair<std::int64_t, double>()>;
  * Samples outside any burst, and bursts that are cut short, too long or not finite, are
  * dropped and counted. stop() waits for the last burst, which would be cut if the device
  * were closed.
+ *
+ * With an empty length tag the input is one endless burst, which leaves with a tag
+ * packet_len that never runs out. It gets a new time if it falls behind the clock. Its
+ * peaks are clipped, and scaled_down() and dropped() count samples.
  */
 class STBC_API burst_timer : virtual public gr::block
 {

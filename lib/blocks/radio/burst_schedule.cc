@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <thread>
 
 namespace gr::stbc {
 namespace {
@@ -28,8 +29,7 @@ burst_schedule::burst_schedule(clock_reader clock,
 
 burst_schedule::slot burst_schedule::place(std::size_t length, device_time wanted)
 {
-    if (!d_reading || host_clock::now() - d_read_at > reading_lifetime)
-        read_clock();
+    read_clock_if_due();
     // All in samples.
     const auto padding = static_cast<device_time>(d_padding);
     const device_time last_end = std::round(d_end * d_samp_rate);
@@ -44,13 +44,30 @@ burst_schedule::slot burst_schedule::place(std::size_t length, device_time wante
     return { start / d_samp_rate, static_cast<std::size_t>(first - start), as_wanted };
 }
 
-double burst_schedule::remaining() const
+bool burst_schedule::can_extend()
 {
-    return d_reading ? std::max(static_cast<double>(d_end - now()), 0.0) : 0;
+    // Well under the lead time, so that a source at the radio's own pace keeps its time.
+    return !read_clock_if_due() && d_end - now() >= d_lead_time / 4;
 }
 
-void burst_schedule::read_clock()
+void burst_schedule::extend(std::ptrdiff_t samples)
 {
+    d_end = (std::round(d_end * d_samp_rate) + samples) / d_samp_rate;
+}
+
+void burst_schedule::wait_for_end() const
+{
+    // Seconds. A burst that was timed for later than this must not hold up a stop.
+    constexpr double longest_wait = 2;
+    if (d_reading)
+        std::this_thread::sleep_for(std::chrono::duration<double>(
+            std::clamp(static_cast<double>(d_end - now()), 0.0, longest_wait)));
+}
+
+bool burst_schedule::read_clock_if_due()
+{
+    if (d_reading && host_clock::now() - d_read_at <= reading_lifetime)
+        return false;
     // Taken before the reading, so that a slow one makes bursts later and never late.
     d_read_at = host_clock::now();
     const auto [seconds, fraction] = d_clock();
@@ -59,12 +76,23 @@ void burst_schedule::read_clock()
     if (is_new_timeline)
         d_end = reading + first_burst_delay;
     d_reading = reading;
+    return is_new_timeline;
 }
 
 device_time burst_schedule::now() const
 {
     const std::chrono::duration<double> age = host_clock::now() - d_read_at;
     return d_reading.value_or(0) + age.count();
+}
+
+pmt::pmt_t burst_message(device_time start, device_time end, unsigned num_channels)
+{
+    pmt::pmt_t fields = pmt::make_dict();
+    fields = pmt::dict_add(fields, pmt::intern("start"), time_tag(start));
+    fields = pmt::dict_add(fields, pmt::intern("end"), time_tag(end));
+    fields =
+        pmt::dict_add(fields, pmt::intern("channels"), pmt::from_uint64(num_channels));
+    return pmt::cons(pmt::intern("burst"), fields);
 }
 
 } // namespace gr::stbc

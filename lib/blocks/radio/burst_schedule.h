@@ -32,15 +32,21 @@ public:
     //! The first free start for a burst whose signal must not begin before \p wanted.
     slot place(std::size_t length, device_time wanted);
 
+    //! Whether more samples can still reach the device before the last burst ends.
+    bool can_extend();
+    //! Moves the end of the last burst.
+    void extend(std::ptrdiff_t samples);
+
     //! When the last burst ends.
     device_time end() const { return d_end; }
-    //! The seconds until then; it does not ask the device.
-    double remaining() const;
+    //! Sleeps until then, for 2 s at most; it does not ask the device.
+    void wait_for_end() const;
 
 private:
     using host_clock = std::chrono::steady_clock;
 
-    void read_clock();
+    //! \returns whether it is the first reading, or the clock was set back
+    bool read_clock_if_due();
     device_time now() const;
 
     const clock_reader d_clock;
@@ -51,5 +57,8 @@ private:
     host_clock::time_point d_read_at;
     device_time d_end = 0;
 };
+
+//! Tells a tx_monitor of a burst.
+pmt::pmt_t burst_message(device_time start, device_time end, unsigned num_channels);
 
 } // namespace gr::stbc

@@ -4,13 +4,13 @@
 #include "blocks/common/packet_input.h"
 #include "blocks/common/ports.h"
 #include "buffer_size.h"
-#include "burst_schedule.h"
 #include "core/common/checks.h"
 #include "link/transmit/peak_limiter.h"
+#include "stream_timer.h"
 
 #include <gnuradio/stbc/link_limits.h>
 
-#include <thread>
+#include <utility>
 
 namespace gr::stbc {
 
@@ -18,31 +18,25 @@ class burst_timer_impl : public burst_timer, public burst_block
 {
 public:
     burst_timer_impl(unsigned num_channels,
-                     double samp_rate,
-                     clock_reader clock,
-                     double backoff_db,
+                     float gain,
                      std::size_t padding,
-                     double lead_time,
+                     long buffered,
+                     std::optional<burst_schedule> schedule,
                      const std::string& length_tag)
         : gr::block("usrp_tx", complex_ports(num_channels), complex_ports(num_channels)),
-          burst_block(num_channels, length_tag),
-          d_gain(ofdm::backoff_gain(num_channels, backoff_db)), d_padding(padding),
+          burst_block(num_channels, length_tag), d_gain(gain), d_padding(padding),
           d_input(*this,
                   num_channels,
                   length_tag,
                   max_burst_samples,
                   [this](packet_fault fault, std::size_t items, const std::string& what) {
                       count_fault(fault, items, what);
-                  })
+                  }),
+          d_schedule(std::move(schedule))
     {
         message_port_register_out(d_bursts_port);
-        if (clock)
-            d_schedule.emplace(std::move(clock), samp_rate, lead_time, padding);
-        // Bursts follow each other without a pause only if more than lead_time of them
-        // fit. The bounds keep a channel's buffer from 0.5 to 32 MB.
-        const double buffered = std::clamp(2 * lead_time * samp_rate, 65536.0, 4194304.0);
         for (unsigned channel = 0; channel < num_channels; ++channel)
-            set_min_output_buffer(static_cast<int>(channel), std::lround(buffered));
+            set_min_output_buffer(static_cast<int>(channel), buffered);
     }
 
     std::uint64_t bursts() const override { return d_bursts; }
@@ -65,11 +59,8 @@ public:
 
     bool stop() override
     {
-        // Seconds. A burst that was timed for later than this must not hold up a stop.
-        constexpr double longest_drain = 2;
-        const double wait =
-            d_schedule ? std::min(d_schedule->remaining(), longest_drain) : 0;
-        std::this_thread::sleep_for(std::chrono::duration<double>(wait));
+        if (d_schedule)
+            d_schedule->wait_for_end();
         return true;
     }
 
@@ -95,7 +86,9 @@ private:
         if (fault == packet_fault::bad_length || fault == packet_fault::cut)
             return d_dropped(what);
         d_untagged_samples += items;
-        d_untagged(what);
+        d_untagged(fault == packet_fault::untagged
+                       ? what + ". For an endless stream, leave length_tag empty"
+                       : what);
     }
 
     bool next_packet() override
@@ -149,13 +142,8 @@ private:
         }
         tag(d_time_key, time_tag(start));
         d_end_time = static_cast<double>(d_schedule->end());
-
-        pmt::pmt_t fields = pmt::make_dict();
-        fields = pmt::dict_add(fields, pmt::intern("start"), time_tag(start));
-        fields = pmt::dict_add(fields, pmt::intern("end"), time_tag(d_schedule->end()));
-        fields = pmt::dict_add(
-            fields, pmt::intern("channels"), pmt::from_uint64(d_burst.count()));
-        message_port_pub(d_bursts_port, pmt::cons(pmt::intern("burst"), fields));
+        message_port_pub(d_bursts_port,
+                         burst_message(start, d_schedule->end(), d_burst.count()));
     }
 
     const float d_gain;
@@ -183,14 +171,24 @@ burst_timer::sptr burst_timer::make(unsigned num_channels,
                                     double lead_time,
                                     const std::string& length_tag)
 {
+    in_range("the number of channels", num_channels, 1, link_limits::max_tx);
+    in_range("samp_rate", samp_rate, 1, 1e12);
+    in_range("backoff_db", backoff_db, 0, 100);
+    in_range("padding", padding, 0, 1 << 20);
+    in_range("lead_time", lead_time, 0, 1);
+    const float gain = ofdm::backoff_gain(num_channels, backoff_db);
+    // Samples follow each other without a pause only if more than lead_time of them fit.
+    // The bounds keep a channel's buffer from 0.5 to 32 MB.
+    const long buffered =
+        std::lround(std::clamp(2 * lead_time * samp_rate, 65536.0, 4194304.0));
+    std::optional<burst_schedule> schedule;
+    if (clock)
+        schedule.emplace(std::move(clock), samp_rate, lead_time, padding);
+    if (length_tag.empty())
+        return make_stream_timer(
+            num_channels, gain, padding, buffered, std::move(schedule));
     return gnuradio::make_block_sptr<burst_timer_impl>(
-        in_range("the number of channels", num_channels, 1, link_limits::max_tx),
-        in_range("samp_rate", samp_rate, 1, 1e12),
-        std::move(clock),
-        in_range("backoff_db", backoff_db, 0, 100),
-        in_range("padding", padding, 0, 1 << 20),
-        in_range("lead_time", lead_time, 0, 1),
-        length_tag);
+        num_channels, gain, padding, buffered, std::move(schedule), length_tag);
 }
 
 } // namespace gr::stbc

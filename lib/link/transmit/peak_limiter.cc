@@ -56,4 +56,22 @@ peak_status scale_burst(const antenna_streams& burst,
     return would_clip ? peak_status::scaled_down : peak_status::within_limit;
 }
 
+sample_faults scale_and_clip(span<const sample> input, float gain, sample* output)
+{
+    sample_faults faults;
+    for (const sample& each : input) {
+        sample value = each * gain;
+        if (!(std::abs(value.real()) <= highest_peak &&
+              std::abs(value.imag()) <= highest_peak)) {
+            const bool finite = std::isfinite(each.real()) && std::isfinite(each.imag());
+            (finite ? faults.clipped : faults.not_finite)++;
+            value = finite ? sample(std::clamp(value.real(), -highest_peak, highest_peak),
+                                    std::clamp(value.imag(), -highest_peak, highest_peak))
+                           : sample();
+        }
+        *output++ = value;
+    }
+    return faults;
+}
+
 } // namespace gr::stbc::ofdm

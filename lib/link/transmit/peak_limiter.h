@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "core/common/span.h"
 #include "link/frame/samples.h"
 
 namespace gr::stbc::ofdm {
@@ -17,5 +18,14 @@ peak_status scale_burst(const antenna_streams& burst,
                         float gain,
                         std::size_t padding,
                         antenna_streams& output);
+
+struct sample_faults {
+    std::size_t clipped = 0;
+    std::size_t not_finite = 0;
+};
+
+//! For a stream, whose level must not jump: scales by \p gain, clips I and Q at the same
+//! limit, and gives 0 for a sample that is not finite.
+sample_faults scale_and_clip(span<const sample> input, float gain, sample* output);
 
 } // namespace gr::stbc::ofdm

@@ -60,7 +60,8 @@ class usrp_tx(RadioBlock):
             would still clip is scaled down further.
         padding: zeros before and after each burst, and samples between two bursts
         lead_time: seconds that a burst may take to reach the device, up to 1
-        length_tag: the key of the length tag
+        length_tag: the key of the length tag. If empty, the input is one endless stream.
+            Its peaks are clipped, and scaled_down and dropped then count samples.
     """
 
     def __init__(
@@ -81,10 +82,11 @@ class usrp_tx(RadioBlock):
         lead_time: float = LEAD_TIME,
         length_tag: str = "packet_len",
     ) -> None:
+        burst_tag = length_tag or "packet_len"  # a stream is one endless burst
         radio = RadioArray(
             "transmit",
             # With a length tag, a sink's start() sends nothing.
-            lambda device, stream, _: uhd.usrp_sink(device, stream, length_tag),
+            lambda device, stream, _: uhd.usrp_sink(device, stream, burst_tag),
             args,
             num_tx,
             channels,

@@ -26,7 +26,8 @@ def run(timer, channels, tags, chunk=4096):
     for port, (samples, sink) in enumerate(zip(channels, sinks)):
         source = blocks.vector_source_c(samples, tags=[] if port else tags)
         top.connect(source, (timer, port), sink)
-    top.run(chunk)
+    timer.set_max_noutput_items(chunk)
+    top.run()
     return np.array([sink.data() for sink in sinks]), sinks[0].tags()
 
 
@@ -135,3 +136,39 @@ def test_a_wanted_time_is_kept_only_if_it_can_be_met():
 def test_a_bad_setting_is_named(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         burst_timer(1, RATE, **option)
+
+
+@pytest.mark.parametrize("chunk", [1, 7, 4096])
+def test_a_stream_is_scaled_clipped_and_timed_however_it_is_cut(chunk):
+    samples = np.exp(1j * np.arange(4 * 130)).reshape(4, 130) / 2
+    expected = samples / 5
+    samples[1, 7], expected[1, 7] = 1 - 30j, 0.2 - 0.95j
+    samples[2, 9], expected[2, 9] = np.nan, 0
+    asked = pmt.make_tuple(pmt.from_uint64(DATE), pmt.from_double(0.900007))
+    tags = [tag(0, "tx_time", asked), length(3, 10), tag(50, "note", pmt.PMT_T)]
+    timer = burst_timer(4, RATE, lambda: (DATE, 0.0), 20, padding=5, length_tag="")
+    out, tags = run(timer, samples, tags, chunk)
+    assert np.allclose(out, np.pad(expected, [(0, 0), (7, 5)]), atol=1e-6)
+    assert start_samples(tags) == pytest.approx([900_007 - 7], abs=1e-3)
+    assert values(tags, "packet_len") == [(0, 2**63 - 1)]
+    assert values(tags, "note") == [(57, True)]
+    assert timer.end_time() - DATE == pytest.approx(0.900142, abs=5e-7)
+    counted = {name: count for name, count in timer.counts().items() if count}
+    assert counted == dict(bursts=1, scaled_down=1, dropped=1)
+
+
+def test_a_stream_that_falls_behind_the_clock_gets_a_new_time():
+    def clock():
+        time.sleep(0.011)  # so that no reading is used twice
+        return DATE + 60 * (timer.nitems_written(0) >= 500), 0.0
+
+    timer = burst_timer(1, RATE, clock, 6, padding=0, lead_time=1, length_tag="")
+    out, tags = run(timer, np.ones((1, 1000)), [], chunk=100)
+    assert out.shape == (1, 1000) and timer.counts()["retimed"] == 1
+    assert [offset for offset, _ in values(tags, "tx_time")] == [0, 500]
+    assert start_samples(tags)[1] >= 61 * RATE
+
+
+def test_samples_outside_a_burst_name_the_setting_for_a_stream(capfd):
+    run(burst_timer(1, RATE), np.ones((1, 10)), [])
+    assert "endless stream, leave length_tag empty" in "".join(capfd.readouterr())
