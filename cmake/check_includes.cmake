@@ -13,12 +13,13 @@ set(other_layers core channel link blocks)
 list(REMOVE_ITEM other_layers ${LAYER} ${BELOW})
 list(JOIN other_layers "|" other_layers)
 
-# What each folder of lib/link may use besides itself. Any other, such as pilots, uses none.
+# What each folder of lib/link may use besides itself. Any other uses none.
 set(below_fec frame)
 set(below_transmit frame fec)
 set(below_sync frame fec)
 set(below_estimation frame fec sync)
 set(below_receive frame fec sync estimation)
+set(below_pilots frame sync)
 
 file(GLOB_RECURSE files RELATIVE ${lib} ${lib}/${LAYER}/*.h ${lib}/${LAYER}/*.cc)
 foreach(file IN LISTS files)

@@ -457,6 +457,25 @@ class channel_estimator_cc(gr.block):
     def noise_var(self) -> float: ...
 
 
+class pilot_sync_cc(gr.block):
+    def __init__(
+        self,
+        num_tx: int,
+        num_rx: int,
+        data_len: int,
+        pilot_len: int,
+        sps: int = 1,
+    ) -> None: ...
+
+    def locked(self) -> bool: ...
+
+    def locks(self) -> int: ...
+
+    def freq_offset(self) -> float: ...
+
+    def clock_offset_ppm(self) -> float: ...
+
+
 class error_counter(gr.block):
     def __init__(self, bits_per_symbol: int, window: int = 100000) -> None: ...
 

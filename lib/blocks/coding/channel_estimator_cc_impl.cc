@@ -4,7 +4,7 @@
 #include "blocks/common/ports.h"
 #include "blocks/common/tagged_block.h"
 #include "channel/options.h"
-#include "link/pilots/flat_pilots.h"
+#include "link/pilots/pilot_check.h"
 #include "pilot_frame.h"
 
 #include <mutex>
@@ -28,6 +28,8 @@ public:
           d_received(num_rx * d_pilots.length())
     {
         set_relative_rate(data_len, d_frame.with_pilots(data_len));
+        if (pilot_check::suits(d_pilots, data_len))
+            d_check.emplace(d_pilots, num_rx, data_len);
     }
 
     std::vector<gr_complex> csi() const override
@@ -57,6 +59,7 @@ public:
             if (d_frame.position() == d_pilots.length())
                 begin_data();
             const std::size_t count = std::min(span(), d_frame.left());
+            check_pilots(input_items, count);
             for (unsigned rx = 0; rx < d_num_rx; rx++)
                 std::copy_n(static_cast<const gr_complex*>(input_items[rx]) + position(),
                             count,
@@ -98,6 +101,16 @@ private:
             tag_outputs(d_done, tag);
     }
 
+    void check_pilots(const gr_vector_const_void_star& inputs, std::size_t count)
+    {
+        if (!d_check)
+            return;
+        if (d_frame.position() == 0)
+            if (const auto fault = d_check->begin_frame())
+                d_logger->warn("{}", *fault);
+        d_check->add(inputs.data(), position(), count);
+    }
+
     void begin_data()
     {
         if (d_packet_data != 0)
@@ -115,6 +128,7 @@ private:
     const unsigned d_num_rx;
     const flat_pilots d_pilots;
     pilot_frame d_frame;
+    std::optional<pilot_check> d_check;
     std::vector<gr_complex> d_received;
     std::uint64_t d_packet_data = 0;
     std::size_t d_done = 0;

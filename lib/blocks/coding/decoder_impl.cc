@@ -273,6 +273,8 @@ private:
             "  - the codewords do not start on their {} tag: a filter delays them, or "
             "Block "
             "Length or Tag Interval is no multiple of {} slots\n"
+            "  - a small carrier offset turns the samples: use an STBC Pilot "
+            "Synchroniser\n"
             "  - the channel moves too far between estimates, or the noise variance is "
             "too "
             "low",

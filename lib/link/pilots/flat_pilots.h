@@ -16,6 +16,7 @@ public:
     //! \throws std::invalid_argument unless 1 <= num_tx < length, within the limits
     flat_pilots(unsigned num_tx, unsigned length);
 
+    unsigned num_tx() const { return d_num_tx; }
     unsigned length() const { return d_length; }
 
     //! What an antenna sends: length() samples, each of power 1 / Nt.

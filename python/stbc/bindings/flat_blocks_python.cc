@@ -5,6 +5,7 @@
 #include <gnuradio/stbc/encoder_cc.h>
 #include <gnuradio/stbc/error_counter.h>
 #include <gnuradio/stbc/pilot_inserter_cc.h>
+#include <gnuradio/stbc/pilot_sync_cc.h>
 #include <gnuradio/stbc/qam.h>
 
 namespace gr::stbc::bindings {
@@ -66,6 +67,31 @@ stream, and each tagged packet, must start with pilots.)")
         .def("noise_var",
              &channel_estimator_cc::noise_var,
              "The latest estimate, per complex sample; 1 before the first.");
+
+    block_class<pilot_sync_cc>(
+        m,
+        "pilot_sync_cc",
+        R"(Finds symbol timing, frame start and carrier offset from pilot_inserter_cc's pilots.
+
+Nr matched-filtered streams go in, at sps samples per symbol. Out come whole frames at one
+sample per symbol, pilots first and without carrier offset, for channel_estimator_cc. On
+output 0, each frame has the tags stbc_freq_offset and stbc_clock_offset_ppm, and the first
+of each lock has stbc_lock: its place in the input. pilot_len must be at least 16, and 4
+for each transmit antenna. With an sps of 1, the symbol timing must be right already.)")
+        .def(py::init(&pilot_sync_cc::make),
+             py::arg("num_tx"),
+             py::arg("num_rx"),
+             py::arg("data_len"),
+             py::arg("pilot_len"),
+             py::arg("sps") = 1)
+        .def("locked", &pilot_sync_cc::locked, "Whether it is following a signal now.")
+        .def("locks", &pilot_sync_cc::locks, "How often the signal has been found.")
+        .def("freq_offset",
+             &pilot_sync_cc::freq_offset,
+             "How much too high the latest frame arrived, in cycles per symbol.")
+        .def("clock_offset_ppm",
+             &pilot_sync_cc::clock_offset_ppm,
+             "How fast the receiver's sample clock runs.");
 
     block_class<error_counter>(
         m,

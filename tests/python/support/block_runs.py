@@ -50,17 +50,18 @@ def assert_same(actual, expected):
 class CutSource(gr.sync_block):
     """Gives each piece only once the reader has taken the one before it."""
 
-    def __init__(self, streams, tags, sizes, reader):
+    def __init__(self, streams, tags, sizes, reader, kept):
         super().__init__("cut_source", None, [np.complex64] * len(streams))
         self.streams, self.tags, self.reader = streams, gr_tags(tags), reader
-        self.sizes = itertools.cycle(sizes)
+        self.sizes, self.kept = itertools.cycle(sizes), kept
 
     def work(self, input_items, output_items):
         done = self.nitems_written(0)
         if done == self.streams.shape[1]:
             return -1
         deadline = time.monotonic() + 10
-        while self.reader.nitems_read(0) < done and time.monotonic() < deadline:
+        taken = done - self.kept
+        while self.reader.nitems_read(0) < taken and time.monotonic() < deadline:
             time.sleep(1e-5)
         size = min(next(self.sizes), len(output_items[0]), self.streams.shape[1] - done)
         for output, stream in zip(output_items, self.streams):
@@ -71,11 +72,13 @@ class CutSource(gr.sync_block):
         return size
 
 
-def run(block, streams, outputs, tags=(), cuts=None, matrices=None, max_output=None):
+def run(block, streams, outputs, tags=(), cuts=None, matrices=None, max_output=None,
+        kept=0):
     """The block's outputs, as Streams.
 
     outputs: a NumPy type for each. cuts: the sizes of the pieces that the input comes in.
     matrices: the items of a last input. max_output: the most items for one call.
+    kept: items that the block leaves in its input after it has read them.
     """
     top = gr.top_block()
     streams = np.atleast_2d(np.asarray(streams, np.complex64))
@@ -83,7 +86,7 @@ def run(block, streams, outputs, tags=(), cuts=None, matrices=None, max_output=N
         ports = [blocks.vector_source_c(stream, tags=gr_tags(() if port else tags))
                  for port, stream in enumerate(streams)]
     else:
-        source = CutSource(streams, tags, cuts, block)
+        source = CutSource(streams, tags, cuts, block, kept)
         ports = [(source, port) for port in range(len(streams))]
     if matrices is not None:
         ports.append(blocks.vector_source_c(matrices.ravel(), vlen=matrices[0].size))

@@ -75,6 +75,7 @@ def chain(code="fgd_rate1", points=16, decoder_code=None, decoder_points=None, n
     (dict(decoder_code="ciod", method="zf"), "another code"),
     (dict(decoder_code="ciod", pilots=16, doppler=100), "another code"),
     (dict(pilots=16, snr_db=30, doppler=10_000), "moves too far"),
+    (dict(pilots=16, snr_db=30, freq_offset=3000), "a small carrier offset"),
 ], ids=describe)
 def test_a_mistake_is_named_once_and_counted(capfd, mistake, cause):
     assert chain(**mistake).misfits() > 0
