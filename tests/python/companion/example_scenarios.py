@@ -71,6 +71,37 @@ def pulse_shaping(window):
     yield from failing(window, 16)
 
 
+def following_the_carrier(window, hertz):
+    top = window.top
+    return window.until(lambda: top.synchroniser.freq_offset() * top.samp_rate / top.sps,
+                        lambda measured: abs(measured - hertz) < 10)
+
+
+def single_carrier(window):
+    yield from window.pose()
+    yield from following_the_carrier(window, 800)
+    yield from window.until(window.top.synchroniser.clock_offset_ppm,
+                            lambda ppm: abs(ppm - 30) < 2)
+    window.slide("snr_db", 35)
+    window.slide("freq_offset", -500)
+    yield from following_the_carrier(window, -500)
+    yield from error_rate(window, 0, 0)
+    yield from showing_qam(window, 16)
+    window.slide("snr_db", 3)
+    yield from error_rate(window, 0.05, 0.3)
+    yield from showing_a_cloud(window, 16)
+
+
+def usrp_single_carrier(window):
+    top = window.top
+    yield from following_the_carrier(window, 1000)
+    yield from window.until(top.errors.symbols, lambda count: count > 100_000)
+    yield from showing_qam(window, 16)
+    yield from window.pose()
+    assert (top.errors.symbol_errors(), top.synchroniser.locks()) == (0, 1)
+    assert top.decoder.misfits() == 0 and top.usrp_tx.stats().scaled_down == 0
+
+
 def one_against_four(window):
     yield from window.after(window.top.errors_four, 100)
     # One Rayleigh path gives QPSK a bit error rate of 0.012 at 16 dB.

@@ -19,7 +19,8 @@ def heard(rng, count, code="fgd_rate1", num_rx=2, **sizes):
 
 def errors_db(output, truth, frame=FRAME):
     """Each frame's error power, once its one free phase is taken out."""
-    output, truth = (each.reshape(-1, frame * truth.shape[1]) for each in (output.T, truth))
+    size = frame * truth.shape[1]
+    output, truth = output.T.reshape(-1, size), truth.reshape(-1, size)
     phase = np.angle(np.sum(output * truth.conj(), axis=1, keepdims=True))
     return 10 * np.log10(np.mean(abs(output - np.exp(1j * phase) * truth) ** 2, axis=1))
 
@@ -65,7 +66,8 @@ def test_every_frame_is_the_truth_and_tags_its_offsets(
     output, port = synchronise(samples, sps, stbc.code(code).num_tx(), **sizes)
     assert errors_db(output, truth, frame).max() < -23
     assert port.tagged("stbc_lock") == [(0, pytest.approx(delay * sps, abs=0.05 * sps))]
-    assert [at for at, _ in port.tagged("stbc_freq_offset")] == [*range(0, 40 * frame, frame)]
+    tagged = [at for at, _ in port.tagged("stbc_freq_offset")]
+    assert tagged == list(range(0, 40 * frame, frame))
     assert values(port, "stbc_freq_offset") == pytest.approx(freq, abs=0.01 / frame)
     assert values(port, "stbc_clock_offset_ppm")[-1] == pytest.approx(ppm, abs=5)
 
@@ -162,7 +164,8 @@ def test_a_dead_antenna_and_samples_that_are_not_finite_do_no_harm():
 
 
 @pytest.mark.parametrize("how", [
-    dict(cuts=[1, 7, 1000, 64, 4097]), dict(max_output=7), dict(cuts=[333], max_output=271)])
+    dict(cuts=[1, 7, 1000, 64, 4097]), dict(max_output=7),
+    dict(cuts=[333], max_output=271)])
 def test_the_output_does_not_depend_on_how_the_input_is_cut(how):
     _, samples = bursts(np.random.default_rng(10), [4, 20, 1, 6], 6)
     (whole, port), (cut, cut_port) = synchronise(samples), synchronise(samples, **how)
