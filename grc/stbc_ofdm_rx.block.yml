@@ -66,6 +66,9 @@ outputs:
 -   domain: message
     id: frames
     optional: true
+-   domain: message
+    id: llrs
+    optional: true
 
 asserts:
 - ${ 'The link takes 1 to 16 transmit antennas' and 1 <= num_tx <= 16 }
@@ -73,7 +76,7 @@ asserts:
 - ${ 'Carriers must be 64, 128, 256, 512 or 1024' and fft_len in (64, 128, 256, 512, 1024) }
 - ${ 'Cyclic Prefix must be from 8 to a quarter of the carriers' and 8 <= cp_len <= fft_len // 4 }
 - ${ 'Sample Rate must be above 0' and samp_rate > 0 }
-- ${ 'Your Own Codes must be a list of IDs of STBC Code blocks' and [stbc.code.name(each) for each in codes] is not None }
+- ${ 'Your Own Codes must be a list of IDs of STBC Code blocks' and all(isinstance(each, stbc.code) or each in stbc.code_names() for each in codes) }
 - ${ 'Node Budget and Threads cannot be negative' and min(max_nodes, threads) >= 0 }
 - ${ 'Iterations must be from 1 to 64' and 1 <= iterations <= 64 }
 
@@ -98,6 +101,8 @@ documentation: |-
     symbols: each frame's equalised symbols, for a QT GUI Constellation Sink of type Complex Message. They cost time only while the port is connected.
 
     frames: the same measurements for every frame seen, good or not, with its outcome and its channel over the carriers. Connect frames and symbols to an STBC Link Display to watch the link.
+
+    llrs: for your own FEC. Every frame sent with no FEC gives 8 floats for each byte, within +-8, whatever its CRC. Positive means 1, and the most significant bit comes first.
 
     Transmit Antennas, Carriers and Cyclic Prefix (samples) must suit the transmitter. Sample Rate (Hz) scales freq_offset and rx_time; an rx_rate tag replaces it.
 

@@ -45,6 +45,10 @@ namespace gr::stbc {
  * I and Q swapped with iq_swapped. Its vector is the channel, [used carrier][tx][rx], if
  * the payload was read.
  *
+ * While "llrs" is connected, every frame with no FEC and a good header puts a PDU there,
+ * whatever its CRC: the same metadata, and 8 exact LLRs for each byte, within +-8.
+ * Positive means 1, and the most significant bit comes first. Its reader is waited for.
+ *
  * While "symbols" is connected, every frame, good or not, puts a PDU of its first 1024
  * equalised symbols there, with the same metadata. A reader of either that is 256
  * messages behind misses the next ones, so a slow plot never holds up reception. The

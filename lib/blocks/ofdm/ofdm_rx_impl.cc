@@ -31,6 +31,7 @@ public:
           d_pdus(*this, "pdus", slow_reader::waited_for, d_counters.pdu_drops),
           d_symbols(*this, "symbols", slow_reader::skipped, d_counters.monitor_drops),
           d_frames(*this, "frames", slow_reader::skipped, d_counters.monitor_drops),
+          d_llrs(*this, "llrs", slow_reader::waited_for, d_counters.pdu_drops),
           d_pool(
               layout, num_rx, std::ref(d_counters.pdu_drops), [this] { out_of_time(); })
     {
@@ -62,6 +63,7 @@ public:
         d_pool.finish();
         d_deadline = never;
         d_pdus.set_stopping(false);
+        d_llrs.set_stopping(false);
         ask_for_long_buffers();
         return true;
     }
@@ -84,6 +86,7 @@ public:
             return 0;
         d_pool.finish();
         d_pdus.drain();
+        d_llrs.drain();
         d_frames.drain();
         d_symbols.drain();
         return WORK_DONE;
@@ -103,6 +106,7 @@ private:
         // An ordinary frame takes a few milliseconds, and a thread has 16 in hand.
         constexpr std::chrono::milliseconds grace(250);
         d_pdus.set_stopping(true);
+        d_llrs.set_stopping(true);
         if (d_deadline.load() == never)
             d_deadline = clock::now() + grace;
     }
@@ -137,7 +141,8 @@ private:
                                           d_max_nodes,
                                           d_symbols.connected() ? max_symbols : 0,
                                           d_frames.connected(),
-                                          [this] { return out_of_time(); } };
+                                          [this] { return out_of_time(); },
+                                          d_llrs.connected() };
         d_pool.set_threads(d_threads);
         d_pool.submit(frame,
                       settings,
@@ -182,6 +187,9 @@ private:
                 response[i] *= sync.level / sync.trims[i % frame.samples.count()].gain;
             report(metadata, good ? "delivered" : "crc_failure", response);
         }
+        if (!payload.llrs.empty())
+            d_llrs.publish(metadata,
+                           pmt::init_f32vector(payload.llrs.size(), payload.llrs));
         if (good)
             d_pdus.publish(metadata,
                            pmt::init_u8vector(payload.packet.size(), payload.packet));
@@ -225,6 +233,7 @@ private:
     pdu_output d_pdus;
     pdu_output d_symbols;
     pdu_output d_frames;
+    pdu_output d_llrs;
     frame_pool d_pool; // last, so that its threads end before what they use
 };
 

@@ -156,6 +156,13 @@ void bit_coder::decode(const bit_format& format,
     codec.decode(d_sums, { bytes, format.bytes });
 }
 
+void bit_coder::received_llrs(const bit_format& format, span<float> llrs)
+{
+    const float steps = codec_of(format).llrs.steps_per_nat;
+    for (std::size_t i = 0; i < llrs.size(); i++)
+        llrs[i] = d_sums[i] / steps;
+}
+
 bool bit_coder::copies_differ() const
 {
     return !std::equal(

@@ -30,6 +30,8 @@ public:
 
     //! After decode(): whether the copies of some repeated bit had different LLRs.
     bool copies_differ() const;
+    //! After decode(): the LLRs of the first so many coded bits, as they were received.
+    void received_llrs(const bit_format& format, span<float> llrs);
 
     /*!
      * \brief After decode(): what the code says of each channel bit.

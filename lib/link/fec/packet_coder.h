@@ -37,6 +37,13 @@ public:
 
     bool copies_differ() const { return d_coder.copies_differ(); }
 
+    //! After decode() with no FEC: the LLRs of the packet's bits.
+    std::vector<float> packet_llrs(const frame_header& header, const code& code)
+    {
+        std::vector<float> llrs(8 * header.length);
+        d_coder.received_llrs(format(header, code), llrs);
+        return llrs;
+    }
     //! As bit_coder::feed_back(), after decode().
     float feed_back(const frame_header& header, const code& code, float* priors)
     {

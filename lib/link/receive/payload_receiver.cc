@@ -110,7 +110,9 @@ void payload_receiver::receive(const found_frame& frame,
     d_demodulator.exact_detector().reset_stats();
     result.measurements = d_demodulator.estimator().measurements();
 
-    frame_progress progress{ settings.iterations, header.fec != fec_rate::none };
+    const bool with_llrs = settings.with_llrs && header.fec == fec_rate::none;
+    frame_progress progress{ with_llrs ? 1 : settings.iterations,
+                             header.fec != fec_rate::none };
     progress.ldpc = scheme_of(header.fec).family == fec_family::ldpc;
     for (pass_kind kind; (kind = next_pass(progress)) != pass_kind::none;) {
         const span<const float> llrs = detect(frame, settings, progress, kind);
@@ -126,7 +128,7 @@ void payload_receiver::receive(const found_frame& frame,
         result.passes++;
         if (packet != nullptr)
             result.packet.assign(packet, packet + header.length);
-        if (packet != nullptr || result.passes == settings.iterations)
+        if (packet != nullptr || result.passes == progress.max_passes)
             break;
         if (result.passes == 1) {
             progress.margin = margin_of(frame, settings);
@@ -140,6 +142,8 @@ void payload_receiver::receive(const found_frame& frame,
                          : 1 });
     }
 
+    if (with_llrs)
+        result.llrs = d_coder.packet_llrs(header, code);
     result.budget_hits = d_demodulator.exact_detector().stats().budget_hits;
     d_demodulator.equalise(settings.max_equalised, result.equalised);
     if (settings.with_response)

@@ -15,6 +15,7 @@ struct receiver_settings {
     bool with_response = false;    //!< the channel's frequency response is wanted
     //! If set, it is asked now and then. Once it says true, the frame is abandoned.
     std::function<bool()> cancelled{};
+    bool with_llrs = false; //!< those of a packet with no FEC are wanted
     stage_set stages{};
 };
 
@@ -25,6 +26,7 @@ struct received_payload {
     unsigned passes = 0;
     std::uint64_t budget_hits = 0;
     frame_measurements measurements;
+    std::vector<float> llrs;
     std::vector<sample> equalised;
     std::vector<sample> response; //!< [carrier][tx][rx], for the frame's samples
 };

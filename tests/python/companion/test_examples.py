@@ -17,10 +17,10 @@ NO_NAMESPACES = 77
 TIMEOUT = 600
 
 SIMULATED = ["smallest_chain", "flat_pilots", "pulse_shaping", "one_against_four",
-             "live_link"]
+             "live_link", "single_carrier"]
 OTHERS = ["file_transfer", "udp_link", "usrp_transmitter", "usrp_receiver",
           "usrp_stages", "usrp_four_antennas", "ip_link", "soapy_transmitter",
-          "soapy_receiver"]
+          "soapy_receiver", "usrp_single_carrier", "own_fec"]
 
 
 @pytest.fixture(scope="module")
@@ -93,6 +93,14 @@ def test_the_stages_carry_packets_over_one_usrp(window):
         pass
 
 
+def test_a_single_carrier_crosses_one_usrp_without_errors_at_30_db(window):
+    # One of two antennas is 12 dB under full scale, the noise is 85 dB under it, and the
+    # matched filter gains 9 dB. So this loss leaves 3 - 12 + 85 + 9 - 55 = 30 dB.
+    radio = [VIRTUAL], ["--args", "type=virtual,profile=b210,loss=55", "--freq", "2.45e9"]
+    with window("usrp_single_carrier", radio=radio):
+        pass
+
+
 def test_the_file_transfer_returns_the_file_or_says_that_it_did_not(
         compiled, installed_env, tmp_path):
     def transfer(*arguments):
@@ -108,6 +116,17 @@ def test_the_file_transfer_returns_the_file_or_says_that_it_did_not(
     result = transfer("--source", __file__, "--target", "lost", "--snr-db=-10")
     assert result.returncode == 1 and "did not arrive whole" in result.stderr
     assert not (tmp_path / "lost").exists()
+
+
+def test_gr_fec_mends_frames_that_fail_their_crc(compiled, installed_env):
+    with subprocess.Popen([sys.executable, compiled / "own_fec.py"], env=installed_env,
+                          stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
+                          stderr=subprocess.STDOUT) as process:
+        missing = {"failed its CRC-32", b"Four antennas!  ".hex(" ")}
+        while missing and (line := process.stdout.readline()):
+            missing = {text for text in missing if text not in line}
+        process.communicate("\n", timeout=TIMEOUT)
+    assert not missing and process.returncode == 0
 
 
 def isolated(*needed):
