@@ -134,6 +134,7 @@ private:
         const std::lock_guard lock(d_mutex);
         d_model.restart();
         d_next_csi = 0;
+        d_rate_told = false;
     }
 
     //! Where the next input item comes out, counted from this call's first output.
@@ -153,6 +154,7 @@ private:
 
     void take_tag(const gr::tag_t& tag) override
     {
+        d_rate_told |= tag.key == d_rate_key || tag.key == d_time_key;
         if (!d_tag_csi || (tag.key != d_csi_key && tag.key != d_noise_var_key))
             tag_outputs(output_item(), tag);
     }
@@ -174,6 +176,7 @@ private:
         for (const std::size_t end = std::min(room, done + d_model.ready());
              done < end;) {
             std::uint64_t run = end - done;
+            tag_rate(done);
             if (d_tag_csi) {
                 if (d_model.pulled() == d_next_csi)
                     tag_channel(done);
@@ -184,6 +187,17 @@ private:
             d_model.pull(d_to.data(), run);
             done += run;
         }
+    }
+
+    //! A shift in hertz means something only at our rate, so a receiver is told that
+    //! once, as a radio would tell it. A stream that brings its own time or rate keeps
+    //! it.
+    void tag_rate(std::size_t item)
+    {
+        const channel_options& options = d_model.options();
+        if ((options.freq_offset != 0 || options.doppler != 0) &&
+            !std::exchange(d_rate_told, true))
+            tag_output(0, item, own_tag(d_rate_key, pmt::from_double(options.samp_rate)));
     }
 
     void tag_channel(std::size_t item)
@@ -209,6 +223,9 @@ private:
     const bool d_tag_csi;
     const unsigned d_csi_interval;
     std::uint64_t d_next_csi = 0;
+    const pmt::pmt_t d_rate_key = pmt::intern("rx_rate");
+    const pmt::pmt_t d_time_key = pmt::intern("rx_time");
+    bool d_rate_told = false;
     // The model's numbers for the first samples of this call of general_work().
     std::uint64_t d_first_input = 0;
     std::uint64_t d_first_output = 0;
