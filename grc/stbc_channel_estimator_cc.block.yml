@@ -54,7 +54,7 @@ documentation: |-
 
     The first sample after each run of pilots gets two tags on output 0, which the decoders read: stbc_csi, the matrix indexed [tx][rx], and stbc_noise_var, the noise variance per complex sample.
 
-    The block does not search for the pilots. The stream, and each packet with a length tag, must start with them. For a channel with unknown timing or frequency, use the OFDM blocks.
+    The block does not search for the pilots. The stream, and each packet with a length tag, must start with them. For a channel with unknown timing or frequency, put an STBC Pilot Synchroniser before it. It warns if it finds the pilots at another delay, spacing or frequency.
 
     Other tags on input 0 go to every output, and the length tag is rescaled.
 

@@ -4,11 +4,16 @@
 import importlib
 from typing import TYPE_CHECKING, Any, List
 
-from .stbc_python import *  # noqa: F401, F403
-from .stbc_python import _version as __version__  # noqa: F401
+from . import stbc_python
+from ._util.bound_calls import wrap_calls
+
+wrap_calls(stbc_python)
+
+from .stbc_python import *  # noqa: E402, F401, F403
+from .stbc_python import _version as __version__  # noqa: E402, F401
 
 # After the bindings, because this code_from_weights takes the place of theirs.
-from .codes.weights import code_from_function, code_from_weights  # noqa: F401
+from .codes.weights import code_from_function, code_from_weights  # noqa: E402, F401
 
 if TYPE_CHECKING:
     from .blocks.display import link_display  # noqa: F401

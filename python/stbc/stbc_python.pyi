@@ -13,7 +13,11 @@ _version: str
 
 
 class detection_plan:
+    def as_dict(self) -> dict: ...
+
     class group:
+        def as_dict(self) -> dict: ...
+
         @property
         def tried(self) -> List[int]: ...
 
@@ -21,6 +25,8 @@ class detection_plan:
         def sliced(self) -> List[int]: ...
 
     class part:
+        def as_dict(self) -> dict: ...
+
         @property
         def searched(self) -> List[int]: ...
 
@@ -73,6 +79,8 @@ def qam_points(order: int) -> NDArray[numpy.complex64]: ...
 
 
 class detector_stats:
+    def as_dict(self) -> dict: ...
+
     @property
     def codewords(self) -> int: ...
 
@@ -89,7 +97,7 @@ class detector_stats:
 class detector:
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         constellation: Any,
         num_rx: int,
         method: str = 'ml',
@@ -113,7 +121,7 @@ class detector:
         self,
         Y: ArrayLike,
         H: ArrayLike,
-        noise_var: float,
+        noise_var: ArrayLike,
         priors: Optional[ArrayLike] = None,
         *,
         transposed: Optional[bool] = None,
@@ -191,7 +199,7 @@ _unit_codewords: int
 
 
 def _simulate(
-    code: code,
+    code: Union[code, str],
     first: int,
     count: int,
     max_errors: int,
@@ -212,6 +220,8 @@ def _simulate(
 
 
 class search_report:
+    def as_dict(self) -> dict: ...
+
     @property
     def plan(self) -> detection_plan: ...
 
@@ -229,12 +239,14 @@ class search_report:
 
 
 def worst_case_search(
-    code: code,
+    code: Union[code, str],
     constellation: Union[int, List[complex]],
 ) -> search_report: ...
 
 
 class determinant_report:
+    def as_dict(self) -> dict: ...
+
     @property
     def min_det(self) -> float: ...
 
@@ -255,17 +267,20 @@ class determinant_report:
 
 
 def min_determinant(
-    code: code,
+    code: Union[code, str],
     qam_order: Union[int, List[complex]],
     max_differences: int = 0,
 ) -> determinant_report: ...
 
 
-def peak_to_average(code: code, qam_order: Union[int, List[complex]]) -> float: ...
+def peak_to_average(
+    code: Union[code, str],
+    qam_order: Union[int, List[complex]],
+) -> float: ...
 
 
 def _design_code(
-    start: code,
+    start: Union[code, str],
     points: Sequence[Tuple[int, int, float]],
     seed: int,
     effort: float,
@@ -275,7 +290,11 @@ def _design_code(
 ) -> code: ...
 
 
-def _check_design(start: code, effort: float, max_papr_db: Optional[float]) -> None: ...
+def _check_design(
+    start: Union[code, str],
+    effort: float,
+    max_papr_db: Optional[float],
+) -> None: ...
 
 
 class burst_to_stream_cc(gr.block):
@@ -300,7 +319,7 @@ class burst_to_stream_cc(gr.block):
 class decoder_cb(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         constellation: digital.constellation,
         num_rx: int,
         csi: Any = None,
@@ -361,7 +380,7 @@ class decoder_cb(gr.block):
 class decoder_cf(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         constellation: digital.constellation,
         num_rx: int,
         csi: Any = None,
@@ -423,7 +442,11 @@ def qam(order: int) -> digital.constellation: ...
 
 
 class encoder_cc(gr.block):
-    def __init__(self, code: code, length_tag: str = 'packet_len') -> None: ...
+    def __init__(
+        self,
+        code: Union[code, str],
+        length_tag: str = 'packet_len',
+    ) -> None: ...
 
     def bad_tags(self) -> int: ...
 
@@ -575,6 +598,8 @@ class mimo_channel(gr.block):
 
 
 class ofdm_tx_stats:
+    def as_dict(self) -> dict: ...
+
     @property
     def frames(self) -> int: ...
 
@@ -593,10 +618,10 @@ class ofdm_tx_stats:
     @property
     def queued(self) -> int: ...
 
-    def as_dict(self) -> dict: ...
-
 
 class ofdm_rx_stats:
+    def as_dict(self) -> dict: ...
+
     @property
     def frames_seen(self) -> int: ...
 
@@ -636,8 +661,6 @@ class ofdm_rx_stats:
     @property
     def frames_abandoned(self) -> int: ...
 
-    def as_dict(self) -> dict: ...
-
 
 class link_limits:
     max_packet_bytes: ClassVar[int]
@@ -660,7 +683,7 @@ class link_limits:
 class ofdm_tx(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         qam_order: int = 4,
         fec: str = '1/2',
         fft_len: int = 64,
@@ -674,7 +697,7 @@ class ofdm_tx(gr.block):
 
     max_packet_bytes: ClassVar[int]
 
-    def set_code(self, code: code) -> None: ...
+    def set_code(self, code: Union[code, str]) -> None: ...
 
     def set_qam_order(self, qam_order: int) -> None: ...
 
@@ -692,6 +715,8 @@ class ofdm_tx(gr.block):
 
 
 class ofdm_rx_survey:
+    def as_dict(self) -> dict: ...
+
     @property
     def stray_preambles(self) -> int: ...
 
@@ -710,7 +735,7 @@ class ofdm_rx(gr.block):
         fft_len: int = 64,
         cp_len: int = 16,
         samp_rate: float = 12500000.0,
-        codes: Sequence[code] = [],
+        codes: Sequence[Union[code, str]] = [],
         max_nodes: int = 65536,
         threads: int = 1,
         iterations: int = 10,
@@ -736,7 +761,7 @@ class ofdm_rx(gr.block):
 class ofdm_packet_encoder(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         qam_order: int = 4,
         fec: str = '1/2',
         fft_len: int = 64,
@@ -754,7 +779,7 @@ class ofdm_packet_encoder(gr.block):
 class ofdm_modulator_cc(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         fft_len: int = 64,
         cp_len: int = 16,
         padding: int = 0,
@@ -773,7 +798,7 @@ class ofdm_sync_cc(gr.block):
         fft_len: int = 64,
         cp_len: int = 16,
         samp_rate: float = 12500000.0,
-        codes: Sequence[code] = [],
+        codes: Sequence[Union[code, str]] = [],
         length_tag: str = 'packet_len',
     ) -> None: ...
 
@@ -785,7 +810,7 @@ class ofdm_sync_cc(gr.block):
 class ofdm_demodulator_cc(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         qam_order: int,
         num_rx: int,
         fft_len: int = 64,
@@ -799,7 +824,7 @@ class ofdm_demodulator_cc(gr.block):
 class ofdm_packet_decoder(gr.block):
     def __init__(
         self,
-        code: code,
+        code: Union[code, str],
         fft_len: int = 64,
         length_tag: str = 'packet_len',
     ) -> None: ...

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "registry.h"
+#include "record.h"
 
 #include <gnuradio/stbc/analysis.h>
 #include <gnuradio/stbc/qam_points.h>
@@ -30,17 +30,19 @@ determinant_report interruptible_search(const code& code,
 
 void bind_analysis(py::module& m)
 {
-    py::class_<search_report>(
+    record_class<search_report>(
         m, "search_report", "How a code is detected with one constellation.")
-        .def_readonly("plan", &search_report::plan)
-        .def_readonly("has_slicers",
-                      &search_report::has_slicers,
-                      "False unless the points are BPSK, PAM or QAM.")
-        .def_readonly("worst_case",
-                      &search_report::worst_case,
-                      "A formula in the number of points, M.")
-        .def_readonly("worst_case_metrics", &search_report::worst_case_metrics)
-        .def_readonly("min_rx", &search_report::min_rx);
+        .field("plan", &search_report::plan, "How its symbols are searched.")
+        .field("has_slicers",
+               &search_report::has_slicers,
+               "False unless the points are BPSK, PAM or QAM.")
+        .field("worst_case",
+               &search_report::worst_case,
+               "A formula in the number of points, M.")
+        .field("worst_case_metrics",
+               &search_report::worst_case_metrics,
+               "The value of that formula.")
+        .field("min_rx", &search_report::min_rx, "The fewest receive antennas.");
     m.def(
         "worst_case_search",
         [](const code& code, const order_or_points& constellation) {
@@ -51,23 +53,23 @@ void bind_analysis(py::module& m)
         "The plan and worst case with a square QAM of this order, or with these points.");
 
     using report = determinant_report;
-    py::class_<report>(m, "determinant_report", R"(The worst pair of codewords found.
+    record_class<report>(m, "determinant_report", R"(The worst pair of codewords found.
 
 D is their difference as transmitted, at unit power.)")
-        .def_readonly("min_det", &report::min_det, "The least det(D^H D).")
-        .def_readonly("diversity", &report::diversity, "The least rank of D.")
-        .def_readonly("difference",
-                      &report::difference,
-                      "Attains both: 2K differences of symbols on the odd integers. "
-                      "Empty for points that are no grid.")
-        .def_readonly("symbol_difference",
-                      &report::symbol_difference,
-                      "The same in K complex symbols, at unit power.")
-        .def_readonly("examined", &report::examined, "Differences; D and -D are one.")
-        .def_readonly("exhaustive",
-                      &report::exhaustive,
-                      "False if the limit ended the search: the figures are then upper "
-                      "bounds.");
+        .field("min_det", &report::min_det, "The least det(D^H D).")
+        .field("diversity", &report::diversity, "The least rank of D.")
+        .field("difference",
+               &report::difference,
+               "Attains both: 2K differences of symbols on the odd integers. "
+               "Empty for points that are no grid.")
+        .field("symbol_difference",
+               &report::symbol_difference,
+               "The same in K complex symbols, at unit power.")
+        .field("examined", &report::examined, "Differences; D and -D are one.")
+        .field("exhaustive",
+               &report::exhaustive,
+               "False if the limit ended the search: the figures are then upper "
+               "bounds.");
 
     m.def("min_determinant",
           &interruptible_search,

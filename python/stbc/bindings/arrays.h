@@ -24,7 +24,31 @@ inline std::string shape_text(const py::array& array)
     return py::str(array.attr("shape"));
 }
 
-inline bool has_shape(const py::array& array, const std::vector<py::ssize_t>& shape)
+using array_shape = std::vector<py::ssize_t>;
+
+//! The shape without its last so many axes.
+inline array_shape batch_of(const py::array& array, py::ssize_t last_axes)
+{
+    return { array.shape(),
+             array.shape() + std::max<py::ssize_t>(array.ndim() - last_axes, 0) };
+}
+
+inline array_shape joined(array_shape first, const array_shape& last)
+{
+    first.insert(first.end(), last.begin(), last.end());
+    return first;
+}
+
+//! Whether NumPy would broadcast one shape to the other.
+inline bool broadcasts(const array_shape& from, const array_shape& to)
+{
+    return from.size() <= to.size() &&
+           std::equal(from.rbegin(), from.rend(), to.rbegin(), [](auto a, auto b) {
+               return a == b || a == 1;
+           });
+}
+
+inline bool has_shape(const py::array& array, const array_shape& shape)
 {
     return std::equal(
         shape.begin(), shape.end(), array.shape(), array.shape() + array.ndim());

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "arrays.h"
+#include "record.h"
 
 #include <gnuradio/stbc/code.h>
 #include <gnuradio/stbc/qam_points.h>
@@ -27,15 +28,29 @@ code::sptr code_from_array(const dense_array<std::complex<double>>& weights,
                              name);
 }
 
+//! The shape and the weights to nine digits, since scaling them again changes the last
+//! ones.
+py::tuple identity_of(const code& self)
+{
+    py::list parts;
+    for (const auto weight : self.weights())
+        for (const double part : { weight.real(), weight.imag() })
+            parts.append(std::llround(part * M_PI * 1e8));
+    return py::make_tuple(self.num_slots(), self.num_tx(), py::tuple(parts));
+}
+
 complex_array encode_array(const code& self, const complex_array& symbols)
 {
-    const py::ssize_t count = leading_size(symbols);
-    if (!has_shape(symbols, { count, self.num_symbols() }))
-        throw py::value_error("symbols has shape " + shape_text(symbols) +
-                              "; it must be (n, " + std::to_string(self.num_symbols()) +
-                              ")");
-    complex_array codewords(
-        std::vector<py::ssize_t>{ count, self.num_slots(), self.num_tx() });
+    const py::ssize_t size = self.num_symbols(), count = symbols.size() / size;
+    const array_shape batch =
+        symbols.ndim() < 2 ? array_shape{ count } : batch_of(symbols, 1);
+    if (!has_shape(symbols, joined(batch, { size })) &&
+        !has_shape(symbols, { count * size }))
+        throw py::value_error(py::str("symbols has shape {0}; it must be (..., {1}), or "
+                                      "flat with a multiple of {1}")
+                                  .format(shape_text(symbols), size));
+
+    complex_array codewords(joined(batch, { self.num_slots(), self.num_tx() }));
     auto* out = codewords.mutable_data();
     {
         const py::gil_scoped_release unlocked;
@@ -46,18 +61,25 @@ complex_array encode_array(const code& self, const complex_array& symbols)
 
 void bind_plan(py::module& m)
 {
-    py::class_<detection_plan> plan(m, "detection_plan", R"(How a code is detected.
+    record_class<detection_plan> plan(m, "detection_plan", R"(How a code is detected.
 
 Numbers are indices of real symbols, from 0: complex symbol m is made of 2m and 2m + 1.)");
-    py::class_<detection_plan::group>(
+    record_class<detection_plan::group>(
         plan, "group", "For each value of the tried symbols, the others are sliced.")
-        .def_readonly("tried", &detection_plan::group::tried)
-        .def_readonly("sliced", &detection_plan::group::sliced);
-    py::class_<detection_plan::part>(
+        .field(
+            "tried", &detection_plan::group::tried, "Symbols whose every value is tried.")
+        .field("sliced",
+               &detection_plan::group::sliced,
+               "Symbols that then need only rounding.");
+    record_class<detection_plan::part>(
         plan, "part", "For each value of the searched symbols, groups do not interfere.")
-        .def_readonly("searched", &detection_plan::part::searched)
-        .def_readonly("groups", &detection_plan::part::groups);
-    plan.def_readonly("parts", &detection_plan::parts, "Parts never interfere.")
+        .field("searched",
+               &detection_plan::part::searched,
+               "Symbols that are walked as a tree.")
+        .field("groups",
+               &detection_plan::part::groups,
+               "What the other symbols then fall into.");
+    plan.field("parts", &detection_plan::parts, "Parts never interfere.")
         .def("worst_case_metrics",
              &detection_plan::worst_case_metrics,
              py::arg("qam_order"),
@@ -74,7 +96,8 @@ void bind_code(py::module& m)
     py::class_<code, code::sptr>(m, "code", R"(A linear space-time block code.
 
 A codeword is X = sum of x_k A_k over 2K real symbols. It has T rows (slots) and Nt
-columns (antennas), and a total power of 1 per slot for unit-power symbols.)")
+columns (antennas), and a total power of 1 per slot for unit-power symbols. Codes are
+equal if their weights are, whatever their names. A built-in code's name serves for it.)")
         .def(py::init(&code::make),
              py::arg("name"),
              py::arg("num_tx") = 0,
@@ -84,7 +107,7 @@ columns (antennas), and a total power of 1 per slot for unit-power symbols.)")
 
 num_tx is 0 for the code's usual number of antennas. stretch (the factor k of the fgd
 codes) and phase (radians between two layers) default to the paper's values.)")
-        .def("name", &code::name)
+        .def("name", &code::name, "What it is called in tables and metadata.")
         .def("num_tx", &code::num_tx, "Nt, the transmit antennas.")
         .def("num_slots", &code::num_slots, "T, the slots of a codeword.")
         .def("num_symbols", &code::num_symbols, "K, the complex symbols of a codeword.")
@@ -95,7 +118,15 @@ codes) and phase (radians between two layers) default to the paper's values.)")
         .def("encode",
              &encode_array,
              py::arg("symbols"),
-             "Turns symbols of shape (n, K) into complex64 codewords, (n, T, Nt).")
+             "Turns symbols of shape (..., K) into complex64 codewords, (..., T, Nt). A "
+             "flat array of n K symbols gives (n, T, Nt).")
+        .def(
+            "__eq__",
+            [](const code& a, const code& b) {
+                return identity_of(a).equal(identity_of(b));
+            },
+            py::is_operator())
+        .def("__hash__", [](const code& self) { return py::hash(identity_of(self)); })
         .def("__str__", &code::name)
         .def("__repr__",
              [](const code& self) {

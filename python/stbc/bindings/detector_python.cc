@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "received_arrays.h"
+#include "record.h"
 
 #include <gnuradio/stbc/detector.h>
 
@@ -21,8 +22,7 @@ py::array_t<T> from_hard_search(const detector::sptr& self,
         throw py::value_error("the method mmse needs noise_var");
     constexpr bool of_nodes = std::is_same_v<T, std::uint32_t>;
     const py::ssize_t width = of_nodes ? 1 : self->get_code()->num_symbols();
-    py::array_t<T> out(of_nodes ? std::vector{ in.count() }
-                                : std::vector{ in.count(), width });
+    py::array_t<T> out(of_nodes ? in.batch() : joined(in.batch(), { width }));
     T* data = out.mutable_data();
     in.in_pieces([&](py::ssize_t first, const auto& samples, const auto& channel) {
         std::uint8_t* indices = nullptr;
@@ -45,14 +45,15 @@ py::array_t<std::uint32_t> nodes_of_arrays(const detector::sptr& self,
 py::array_t<float> llrs_of_arrays(const detector::sptr& self,
                                   const complex_array& y,
                                   const complex_array& h,
-                                  float noise_var,
+                                  const dense_array<float>& variances,
                                   const std::optional<dense_array<float>>& priors,
                                   std::optional<bool> transposed)
 {
-    const received_arrays in(self, y, h, transposed);
+    received_arrays in(self, y, h, transposed);
+    const float noise_var = in.common_noise(variances);
     const py::ssize_t width = self->get_code()->num_symbols() * self->bits_per_symbol();
-    py::array_t<float> out(std::vector{ in.count(), width });
-    if (priors && !has_shape(*priors, { in.count(), width }))
+    py::array_t<float> out(joined(in.batch(), { width }));
+    if (priors && !has_shape(*priors, joined(in.batch(), { width })))
         throw py::value_error("priors has shape " + shape_text(*priors) +
                               "; it must be that of the LLRs, " + shape_text(out));
     float* data = out.mutable_data();
@@ -131,6 +132,11 @@ detector::sptr make_detector(const code::sptr& code,
     return { made.get(), checked_detector{ made, { code, values, made->num_rx() } } };
 }
 
+const auto& points_of(const detector::sptr& self)
+{
+    return std::get_deleter<checked_detector>(self)->check.points();
+}
+
 //! Binds NAME() and set_NAME() for one option.
 template <class T>
 void bind_option(py::class_<detector, detector::sptr>& type,
@@ -150,25 +156,21 @@ void bind_option(py::class_<detector, detector::sptr>& type,
 
 void bind_detector(py::module& m)
 {
-    py::class_<detector_stats>(
+    record_class<detector_stats>(
         m, "detector_stats", "Totals since a detector was made or reset.")
-        .def_readonly("codewords", &detector_stats::codewords)
-        .def_readonly("nodes", &detector_stats::nodes, "Visited nodes.")
-        .def_readonly("budget_hits",
-                      &detector_stats::budget_hits,
-                      "Codewords whose search max_nodes cut short.")
-        .def_readonly("erasures", &detector_stats::erasures)
-        .def("__repr__", [](const detector_stats& self) {
-            return py::str("detector_stats(codewords={}, nodes={}, budget_hits={}, "
-                           "erasures={})")
-                .format(self.codewords, self.nodes, self.budget_hits, self.erasures);
-        });
+        .field("codewords", &detector_stats::codewords, "Codewords detected.")
+        .field("nodes", &detector_stats::nodes, "Visited nodes.")
+        .field("budget_hits",
+               &detector_stats::budget_hits,
+               "Codewords whose search max_nodes cut short.")
+        .field("erasures", &detector_stats::erasures, "Codewords that could not be.");
 
     const detector_options usual;
     py::class_<detector, detector::sptr> type(
         m, "detector", R"(Detects codewords in Y = X H + W.
 
-Y has shape (n, T, Nr). H is (Nt, Nr) for one channel throughout, or (n, Nt, Nr). A
+Y has shape (n, T, Nr), where n stands for any leading axes, which the results keep. H is
+(Nt, Nr) for one channel throughout, or (n, Nt, Nr), or what broadcasts to that. A
 codeword whose samples or channel are not finite, or whose channel is zero, is an erasure:
 indices 0, or LLRs 0. So is every codeword when a noise variance is needed and is negative
 or not finite. Calls release the GIL.
@@ -212,6 +214,7 @@ paper_search: walk the tree as the paper does, for node counts that compare with
              R"(Max-log LLRs, float32 (n, K log2 M), always finite.
 
 Positive means 1, and the most significant bit of an index comes first.
+noise_var: per complex sample; one number, or one for each codeword.
 priors: LLRs of the same shape and sign, for the method "mmse". The result is then
 extrinsic, by MMSE with parallel interference cancellation (MMSE-PIC).)")
         .def("equalise",
@@ -231,11 +234,35 @@ With ML, the decisions on all other symbols are cancelled first.)")
              py::kw_only(),
              py::arg("transposed") = py::none(),
              "The nodes that decode() visits for each codeword, uint32 (n,).")
-        .def("get_code", &detector::get_code)
-        .def("num_rx", &detector::num_rx)
-        .def("bits_per_symbol", &detector::bits_per_symbol)
+        .def("get_code", &detector::get_code, "The code that it detects.")
+        .def("num_rx", &detector::num_rx, "Nr, the receive antennas.")
+        .def("bits_per_symbol", &detector::bits_per_symbol, "The LLRs of each symbol.")
         .def("stats", &detector::stats, "Totals since the detector was made or reset.")
-        .def("reset_stats", &detector::reset_stats);
+        .def("reset_stats", &detector::reset_stats, "Sets those totals to zero.")
+        .def("__reduce__",
+             [](const detector::sptr& self) {
+                 // A copy has the same settings, and starts its own totals.
+                 const detector_options o = self->options();
+                 const bool best = o.instruction_set == instruction_sets()[0];
+                 return py::make_tuple(py::type::of<detector>(),
+                                       py::make_tuple(self->get_code(),
+                                                      points_of(self),
+                                                      self->num_rx(),
+                                                      o.method,
+                                                      o.max_nodes,
+                                                      o.llr_clip,
+                                                      o.threads,
+                                                      best ? "" : o.instruction_set,
+                                                      o.paper_search));
+             })
+        .def("__repr__", [](const detector::sptr& self) {
+            return py::str(
+                       "<stbc.detector {!r} for {!r}: {} points, {} receive antennas>")
+                .format(self->options().method,
+                        self->get_code()->name(),
+                        points_of(self).size(),
+                        self->num_rx());
+        });
     bind_option(type, "method", &detector_options::method);
     bind_option(type, "max_nodes", &detector_options::max_nodes);
     bind_option(type, "llr_clip", &detector_options::llr_clip);

@@ -17,9 +17,17 @@ void bind_flat_blocks(py::module& m)
                gr::digital::constellation_calcdist,
                std::shared_ptr<square_qam>>(
         m, "_square_qam", "The constellation that qam() makes.")
-        .def("__str__", [](square_qam& self) {
-            return self.arity() == 4 ? "QPSK" : std::to_string(self.arity()) + "-QAM";
-        });
+        .def("__str__",
+             [](square_qam& self) {
+                 return self.arity() == 4 ? "QPSK"
+                                          : std::to_string(self.arity()) + "-QAM";
+             })
+        .def(
+            "__repr__",
+            [](square_qam& self) { return py::str("stbc.qam({})").format(self.arity()); })
+        .def(py::pickle(
+            [](square_qam& self) { return self.arity(); },
+            [](unsigned order) { return std::make_shared<square_qam>(order); }));
     m.def("qam",
           &qam,
           py::arg("order"),
@@ -103,11 +111,15 @@ The optional outputs have the bit and the symbol error rate over the last `windo
         .def(py::init(&error_counter::make),
              py::arg("bits_per_symbol"),
              py::arg("window") = 100000)
-        .def("symbols", &error_counter::symbols)
-        .def("symbol_errors", &error_counter::symbol_errors)
-        .def("bit_errors", &error_counter::bit_errors)
-        .def("symbol_error_rate", &error_counter::symbol_error_rate)
-        .def("bit_error_rate", &error_counter::bit_error_rate);
+        .def("symbols", &error_counter::symbols, "Symbols compared.")
+        .def("symbol_errors",
+             &error_counter::symbol_errors,
+             "Of those, the ones that differed.")
+        .def("bit_errors", &error_counter::bit_errors, "Bits that differed.")
+        .def("symbol_error_rate",
+             &error_counter::symbol_error_rate,
+             "Over all symbols so far.")
+        .def("bit_error_rate", &error_counter::bit_error_rate, "Over all bits so far.");
 }
 
 const registration flat_blocks_registration(layer::blocks, bind_flat_blocks);

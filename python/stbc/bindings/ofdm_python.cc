@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "registry.h"
+#include "record.h"
 
 #include <gnuradio/stbc/ofdm_demodulator_cc.h>
 #include <gnuradio/stbc/ofdm_modulator_cc.h>
@@ -12,75 +12,49 @@
 namespace gr::stbc::bindings {
 namespace {
 
-template <class Stats>
-struct link_counter {
-    const char* name;
-    std::uint64_t Stats::*member;
-    const char* doc;
-};
-
-template <class Stats>
-void bind_link_counters(py::module& m,
-                        const char* name,
-                        const char* doc,
-                        const std::vector<link_counter<Stats>>& counters)
-{
-    py::class_<Stats> type(m, name, doc);
-    for (const auto& counter : counters)
-        type.def_readonly(counter.name, counter.member, counter.doc);
-    const auto as_dict = [counters](const Stats& stats) {
-        py::dict values;
-        for (const auto& counter : counters)
-            values[counter.name] = stats.*counter.member;
-        return values;
-    };
-    type.def("as_dict", as_dict, "Every counter, by name.");
-    type.def("__repr__", [=](const Stats& stats) {
-        return py::str("<stbc.{} {}>").format(name, as_dict(stats));
-    });
-}
-
 void bind_link_stats(py::module& m)
 {
     using tx = ofdm_tx_stats;
-    bind_link_counters<tx>(
-        m,
-        "ofdm_tx_stats",
-        "What a transmitter has counted since it was made.",
-        { { "frames", &tx::frames, "Packets turned into frames." },
-          { "bytes", &tx::bytes, "Bytes in those packets." },
-          { "refused", &tx::refused, "Empty, long or cut packets, and bad messages." },
-          { "queue_drops", &tx::queue_drops, "PDUs that found the queue full." },
-          { "untagged_bytes", &tx::untagged_bytes, "Input outside any packet." },
-          { "queued", &tx::queued, "PDUs waiting now." } });
+    record_class<tx>(
+        m, "ofdm_tx_stats", "What a transmitter has counted since it was made.")
+        .field("frames", &tx::frames, "Packets turned into frames.")
+        .field("bytes", &tx::bytes, "Bytes in those packets.")
+        .field("refused", &tx::refused, "Empty, long or cut packets, and bad messages.")
+        .field("queue_drops", &tx::queue_drops, "PDUs that found the queue full.")
+        .field("untagged_bytes", &tx::untagged_bytes, "Input outside any packet.")
+        .field("queued", &tx::queued, "PDUs waiting now.");
 
     using rx = ofdm_rx_stats;
-    bind_link_counters<rx>(
-        m,
-        "ofdm_rx_stats",
-        R"(What a receiver has counted since it was made.
+    record_class<rx>(m,
+                     "ofdm_rx_stats",
+                     R"(What a receiver has counted since it was made.
 
-frames_seen = header_failures + unsupported + frames_cut + crc_failures + packets.)",
-        { { "frames_seen", &rx::frames_seen, "Preambles with training behind them." },
-          { "header_failures", &rx::header_failures, "Headers that failed their check." },
-          { "unsupported", &rx::unsupported, "Frames of a mode that it cannot take." },
-          { "frames_cut", &rx::frames_cut, "Frames that were cut short." },
-          { "crc_failures", &rx::crc_failures, "Payloads that failed their CRC-32." },
-          { "packets", &rx::packets, "Packets delivered." },
-          { "bytes", &rx::bytes, "Bytes in those packets." },
-          { "time_jumps", &rx::time_jumps, "Breaks in the samples, by rx_time." },
-          { "bad_tags", &rx::bad_tags, "Tags of the wrong type or value." },
-          { "budget_hits", &rx::budget_hits, "Codewords that max_nodes cut short." },
-          { "pdu_drops", &rx::pdu_drops, "Packets that a stalled reader missed." },
-          { "monitor_drops", &rx::monitor_drops, "Messages that a slow plot missed." },
-          { "frames_abandoned",
-            &rx::frames_abandoned,
-            "Of frames_cut, by a stop or error." } });
+frames_seen = header_failures + unsupported + frames_cut + crc_failures + packets.)")
+        .field("frames_seen", &rx::frames_seen, "Preambles with training behind them.")
+        .field(
+            "header_failures", &rx::header_failures, "Headers that failed their check.")
+        .field("unsupported", &rx::unsupported, "Frames of a mode that it cannot take.")
+        .field("frames_cut", &rx::frames_cut, "Frames that were cut short.")
+        .field("crc_failures", &rx::crc_failures, "Payloads that failed their CRC-32.")
+        .field("packets", &rx::packets, "Packets delivered.")
+        .field("bytes", &rx::bytes, "Bytes in those packets.")
+        .field("time_jumps", &rx::time_jumps, "Breaks in the samples, by rx_time.")
+        .field("bad_tags", &rx::bad_tags, "Tags of the wrong type or value.")
+        .field("budget_hits", &rx::budget_hits, "Codewords that max_nodes cut short.")
+        .field("pdu_drops", &rx::pdu_drops, "Packets that a stalled reader missed.")
+        .field("monitor_drops", &rx::monitor_drops, "Messages that a slow plot missed.")
+        .field("frames_abandoned",
+               &rx::frames_abandoned,
+               "Of frames_cut, by a stop or error.");
 }
 
 void bind_link_limits(py::module& m)
 {
-    py::class_<link_limits>(m, "link_limits", "What the OFDM link can carry.")
+    py::class_<link_limits>(m, "link_limits", R"(What the OFDM link can carry.
+
+max_packet_bytes, max_tx and max_rx bound a packet and the antennas, and min_cp_len the
+prefix. A frame's sequence counts modulo num_sequences. fft_lens, qam_orders and fec_names
+list the values allowed.)")
         .def_readonly_static("max_packet_bytes", &link_limits::max_packet_bytes)
         .def_readonly_static("max_tx", &link_limits::max_tx)
         .def_readonly_static("max_rx", &link_limits::max_rx)
@@ -132,20 +106,19 @@ is the samples over which OFDM symbols cross-fade, which lowers the spectrum's s
 
 void bind_ofdm_rx(py::module& m)
 {
-    py::class_<ofdm_rx_survey>(
+    record_class<ofdm_rx_survey>(
         m,
         "ofdm_rx_survey",
         "What a receiver hears beside its frames, to tell why it finds none.")
-        .def_readonly("stray_preambles",
-                      &ofdm_rx_survey::stray_preambles,
-                      "Clear preambles with no training of ours behind them.")
-        .def_readonly(
-            "interference_db",
-            &ofdm_rx_survey::interference_db,
-            "Narrow-band interference over the rest of the input; -100 for none.")
-        .def_readonly("interference_offset",
-                      &ofdm_rx_survey::interference_offset,
-                      "Its distance from the centre, in Hz.");
+        .field("stray_preambles",
+               &ofdm_rx_survey::stray_preambles,
+               "Clear preambles with no training of ours behind them.")
+        .field("interference_db",
+               &ofdm_rx_survey::interference_db,
+               "Narrow-band interference over the rest of the input; -100 for none.")
+        .field("interference_offset",
+               &ofdm_rx_survey::interference_offset,
+               "Its distance from the centre, in Hz.");
 
     block_class<ofdm_rx>(
         m, "ofdm_rx", R"(MIMO-OFDM receiver: antenna streams in, PDUs out.
@@ -153,7 +126,8 @@ void bind_ofdm_rx(py::module& m)
 It follows the code, QAM order and FEC rate of each frame, at any input level. Packets that
 pass their CRC-32 leave on "pdus", with what was measured as their metadata. While
 "symbols" is connected, it gets the first 1024 equalised symbols of every frame. The port
-"frames" gets the measurements and the outcome of every frame seen, good or not.)")
+"frames" gets the measurements and the outcome of every frame seen, good or not. The port
+"llrs" gets 8 LLRs for each byte of every frame with no FEC, whatever its CRC.)")
         .def(py::init(&ofdm_rx::make),
              py::arg("num_rx"),
              py::arg("num_tx") = 4,

@@ -33,6 +33,7 @@ public:
     {
     }
 
+    const samples& points() const { return d_points; }
     bool is_done() const { return d_left == 0; }
 
     //! Takes one codeword's Y and H. True, once, if the transposed ones clearly fit

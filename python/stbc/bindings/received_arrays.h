@@ -28,10 +28,17 @@ public:
                     complex_array channel,
                     std::optional<bool> transposed)
         : d_samples(std::move(samples)), d_channel(std::move(channel)),
-          d_count(leading_size(d_samples)), d_slots(owner->get_code()->num_slots()),
+          d_batch(batch_of(d_samples, 2)), d_slots(owner->get_code()->num_slots()),
           d_tx(owner->get_code()->num_tx()), d_rx(owner->num_rx())
     {
         check_shapes(transposed.value_or(false));
+        d_count = d_samples.size() / (d_slots * d_rx);
+        if (d_channel.ndim() > 2 && batch_of(d_channel, 2) != d_batch)
+            d_channel = complex_array(
+                numpy("broadcast_to")(d_channel,
+                                      joined(d_batch,
+                                             { d_channel.shape(d_channel.ndim() - 2),
+                                               d_channel.shape(d_channel.ndim() - 1) })));
         if (transposed == true) {
             d_samples = complex_array(d_samples.attr("swapaxes")(-1, -2));
             d_channel = complex_array(d_channel.attr("swapaxes")(-1, -2));
@@ -41,7 +48,33 @@ public:
         }
     }
 
-    py::ssize_t count() const { return d_count; }
+    //! The axes before those of a codeword.
+    const array_shape& batch() const { return d_batch; }
+
+    //! Gives the one variance of the noise. If each codeword has its own, all are scaled
+    //! to 1.
+    float common_noise(const dense_array<float>& variances)
+    {
+        if (!broadcasts(batch_of(variances, 0), d_batch))
+            throw py::value_error(
+                py::str("noise_var has shape {}; for Y it must be one number, or {}")
+                    .format(shape_text(variances), py::tuple(py::cast(d_batch))));
+        if (variances.size() == 1)
+            return *variances.data();
+        dense_array<float> gains(joined(batch_of(variances, 0), { 1, 1 }));
+        // A gain of 0 makes an erasure, as one variance that is negative or not finite
+        // does.
+        std::transform(variances.data(),
+                       variances.data() + variances.size(),
+                       gains.mutable_data(),
+                       [](float each) {
+                           return each >= 0 ? 1 / std::sqrt(std::max(each, 1e-30F)) : 0;
+                       });
+        const py::object each = numpy("broadcast_to")(gains, joined(d_batch, { 1, 1 }));
+        d_samples = complex_array(d_samples * each);
+        d_channel = complex_array(d_channel * each);
+        return 1;
+    }
 
     //! Calls detect(first, samples, channel) on piece after piece, without the GIL. It
     //! looks for Ctrl-C between them, and a search does so within one.
@@ -66,12 +99,18 @@ public:
     }
 
 private:
+    static py::object numpy(const char* name)
+    {
+        return py::module::import("numpy").attr(name);
+    }
+
     //! Whether an array holds a matrix for each codeword, or else one for all.
     bool holds(const complex_array& array, py::ssize_t rows, bool transposed) const
     {
         const py::ssize_t columns = transposed ? std::exchange(rows, d_rx) : d_rx;
-        return has_shape(array, { d_count, rows, columns }) ||
-               (&array == &d_channel && has_shape(array, { rows, columns }));
+        const array_shape own = batch_of(array, 2);
+        return has_shape(array, joined(own, { rows, columns })) &&
+               broadcasts(own, d_batch);
     }
 
     void check_shapes(bool transposed) const
@@ -91,13 +130,16 @@ private:
         };
         if (!holds(d_samples, d_slots, transposed))
             throw py::value_error("Y has shape " + shape_text(d_samples) +
-                                  "; it must be (n, " + last_two(d_slots) +
+                                  "; it must be (..., " + last_two(d_slots) +
                                   hint(d_samples, d_slots));
+        std::string batch;
+        for (const py::ssize_t size : d_batch)
+            batch += std::to_string(size) + ", ";
         if (!holds(d_channel, d_tx, transposed))
-            throw py::value_error(
-                "H has shape " + shape_text(d_channel) + "; for Y of shape " +
-                shape_text(d_samples) + " it must be (" + last_two(d_tx) + " or (" +
-                std::to_string(d_count) + ", " + last_two(d_tx) + hint(d_channel, d_tx));
+            throw py::value_error("H has shape " + shape_text(d_channel) +
+                                  "; for Y of shape " + shape_text(d_samples) +
+                                  " it must be (" + last_two(d_tx) + " or (" + batch +
+                                  last_two(d_tx) + hint(d_channel, d_tx));
     }
 
     void warn_if_transposed(orientation_check& check) const
@@ -116,7 +158,8 @@ private:
 
     complex_array d_samples;
     complex_array d_channel;
-    py::ssize_t d_count;
+    array_shape d_batch;
+    py::ssize_t d_count = 0;
     py::ssize_t d_slots;
     py::ssize_t d_tx;
     py::ssize_t d_rx;

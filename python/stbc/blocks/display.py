@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that shows a link in a Qt window. link_panel.py draws it."""
 
+from __future__ import annotations
+
 import collections
 import time
 from typing import Any, Deque, Tuple
@@ -84,9 +86,11 @@ class link_display(gr.hier_block2):
         self._panel = LinkPanel(self.view, self._add_spectrum)
 
     def widget(self) -> Any:
+        """The Qt widget, to add to a window."""
         return self._panel
 
     def set_samp_rate(self, samp_rate: float) -> None:
+        """Changes the rate, in Hz, that scales the plots and the bit rate."""
         check_monitor_arguments(1, self._num_rx, samp_rate=samp_rate)
         self._samp_rate = samp_rate
 

@@ -54,6 +54,7 @@ class link_monitor(gr.sync_block):
         self._window.add(time.monotonic(), pdu)
 
     def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:
+        """Gives the readings when they are due. The scheduler calls it."""
         # After a 0 the scheduler waits for a message, or for a quarter of a second.
         now = time.monotonic()
         if now < self._due:

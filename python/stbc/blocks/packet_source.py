@@ -24,6 +24,7 @@ class PacketSource(gr.sync_block):
         self._unsent = memoryview(b"")
 
     def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:
+        """Gives the next bytes, with a length tag on each packet."""
         output, filled = output_items[0], 0
         while filled < len(output) and (self._unsent or self._start_packet(filled)):
             count = min(len(self._unsent), len(output) - filled)

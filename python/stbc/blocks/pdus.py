@@ -20,9 +20,11 @@ class PduSink(gr.basic_block):
         self.set_msg_handler(self._port, self.on_pdu)
 
     def on_pdu(self, pdu: object) -> None:
+        """Takes one message of the input port."""
         raise NotImplementedError
 
     def stop(self) -> bool:
+        """Takes the messages that still wait. The scheduler calls it."""
         # The scheduler can see that the source has ended before it sees its last PDU.
         while not self.empty_p(self._port):
             self.on_pdu(self.delete_head_nowait(self._port))

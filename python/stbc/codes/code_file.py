@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A user's own code, from a JSON, NumPy or MATLAB file of weights."""
 
+from __future__ import annotations
+
 import difflib
 import os
 import re

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A user's own code, from an array of weights or from a function."""
 
+from __future__ import annotations
+
 import warnings
 from typing import Any, Callable, Optional
 

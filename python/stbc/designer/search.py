@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A design from end to end: find the SNR to aim at, search, and check by simulation."""
 
+from __future__ import annotations
+
 import itertools
 import signal
 from dataclasses import replace

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The USRP receiver block."""
 
+from __future__ import annotations
+
 from typing import Any, List, NamedTuple, Sequence, Tuple
 
 from gnuradio import gr, uhd
@@ -97,6 +99,7 @@ class usrp_rx(RadioBlock):
         return self.stats().time > time + 2 * self._buffered_seconds
 
     def stats(self) -> RxStats:
+        """The counters as they are now."""
         return RxStats(**self._monitor.counts())
 
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The USRP transmitter block."""
 
+from __future__ import annotations
+
 from typing import NamedTuple, Sequence, Tuple
 
 from gnuradio import gr, uhd
@@ -119,6 +121,7 @@ class usrp_tx(RadioBlock):
         return float(self._timer.end_time())
 
     def stats(self) -> TxStats:
+        """The counters as they are now."""
         counts = {**self._timer.counts(), **self._monitor.counts()}
         stats = TxStats(*(counts[name] for name in TxStats._fields))
         stats.retimed = counts["retimed"]

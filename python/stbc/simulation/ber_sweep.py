@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`ber`: every combination of codes, constellations, fading, detectors and SNR."""
 
+from __future__ import annotations
+
 from typing import Any, Dict, List, Optional, Sequence, Union
 
 import numpy as np

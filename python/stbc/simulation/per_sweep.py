@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`per`: every combination of codes, QAM orders, FEC rates, iterations and SNR."""
 
+from __future__ import annotations
+
 import numbers
 import warnings
 from concurrent.futures import wait

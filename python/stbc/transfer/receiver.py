@@ -37,6 +37,7 @@ class file_receiver(PduSink):
         return list(file.missing()) if file else None
 
     def stats(self) -> TransferStats:
+        """The pieces counted so far."""
         return self.assembler.stats
 
     def on_pdu(self, pdu: object) -> None:
