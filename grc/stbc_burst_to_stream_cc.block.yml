@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_burst_to_stream_cc
 label: STBC Burst to Stream
-category: '[STBC]'
+category: '[STBC]/Radios'
 flags: [python]
 
 parameters:

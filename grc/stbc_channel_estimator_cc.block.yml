@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_channel_estimator_cc
 label: STBC Channel Estimator
-category: '[STBC]'
+category: '[STBC]/Single Carrier'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_code
 label: STBC Code
-category: '[STBC]'
+category: '[STBC]/Coding'
 flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:

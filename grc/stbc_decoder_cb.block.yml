@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_decoder_cb
 label: STBC Decoder
-category: '[STBC]'
+category: '[STBC]/Coding'
 flags: [python]
 
 parameters:
@@ -121,7 +121,7 @@ documentation: |-
 
     Symbol Output: the equalised symbols before slicing, for a constellation plot.
 
-    Node Budget: the search gives up on a codeword after this many steps, so that noise cannot stall it, and returns its best answer so far. 0 means no limit.
+    Node Budget: the search gives up on a codeword after this many steps, and returns its best answer so far. 0 means no limit. Lower it if a large QAM in strong noise is too slow.
 
     Threads: 0 means one on each core. The output is the same for any number.
 

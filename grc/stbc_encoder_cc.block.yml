@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_encoder_cc
 label: STBC Encoder
-category: '[STBC]'
+category: '[STBC]/Coding'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_error_counter
 label: STBC Error Counter
-category: '[STBC]'
+category: '[STBC]/Displays'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_file_sender
 label: STBC File Sender
-category: '[STBC]'
+category: '[STBC]/OFDM Link'
 flags: [python]
 
 parameters:

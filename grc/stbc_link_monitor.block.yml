@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_link_monitor
 label: STBC Link Monitor
-category: '[STBC]'
+category: '[STBC]/Displays'
 flags: [python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_mimo_channel
 label: MIMO Channel
-category: '[STBC]'
+category: '[STBC]/Channel'
 flags: [python]
 
 parameters:

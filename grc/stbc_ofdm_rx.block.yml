@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_ofdm_rx
 label: STBC OFDM Receiver
-category: '[STBC]'
+category: '[STBC]/OFDM Link'
 flags: [python]
 
 parameters:
@@ -112,6 +112,6 @@ documentation: |-
 
     Threads: the number of frames that are decoded side by side; 0 for one on each core. The output is the same for any number.
 
-    Node Budget: an ML search gives up on a codeword after this many steps, so that noise cannot stall the receiver; 0 for no limit.
+    Node Budget: an ML search gives up on a codeword after this many steps; 0 for no limit. That bounds a frame's time, but a large QAM in strong noise can still take longer than a radio allows.
 
 file_format: 1

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_ofdm_tx
 label: STBC OFDM Transmitter
-category: '[STBC]'
+category: '[STBC]/OFDM Link'
 flags: [python]
 
 parameters:

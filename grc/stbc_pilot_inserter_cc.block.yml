@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_pilot_inserter_cc
 label: STBC Pilot Inserter
-category: '[STBC]'
+category: '[STBC]/Single Carrier'
 flags: [python]
 
 parameters:

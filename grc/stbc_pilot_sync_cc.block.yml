@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_pilot_sync_cc
 label: STBC Pilot Synchroniser
-category: '[STBC]'
+category: '[STBC]/Single Carrier'
 flags: [python]
 
 parameters:

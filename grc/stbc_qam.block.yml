@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_qam
 label: STBC QAM
-category: '[STBC]'
+category: '[STBC]/Coding'
 flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:

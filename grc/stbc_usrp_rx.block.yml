@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_usrp_rx
 label: STBC USRP Receiver
-category: '[STBC]'
+category: '[STBC]/Radios'
 flags: [throttle, python]
 
 parameters:

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 id: stbc_usrp_tx
 label: STBC USRP Transmitter
-category: '[STBC]'
+category: '[STBC]/Radios'
 flags: [throttle, python]
 
 parameters:

@@ -94,7 +94,7 @@ def test_every_block_of_the_module_has_a_description():
 def test_a_block_is_valid_as_dropped_and_documented(canvas, name):
     block = canvas.drop(name)
     assert faults(block) == []
-    assert block.category[0] == "STBC"
+    assert block.category[0] == "STBC" and len(block.category) == 2
     text = block.documentation[""].lower()
     for key, field in block.params.items():
         if key not in SELF_EVIDENT:
