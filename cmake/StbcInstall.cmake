@@ -44,7 +44,7 @@ file(GLOB blocks CONFIGURE_DEPENDS grc/*.yml)
 install(FILES ${blocks} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 file(GLOB examples CONFIGURE_DEPENDS examples/*.grc)
 install(FILES ${examples} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/stbc)
-install(FILES README.md LICENSE TYPE DOC)
+install(FILES README.md CHANGELOG.md CITATION.cff LICENSE TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 set(cmake_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-stbc)

@@ -3,11 +3,11 @@ cmake_minimum_required(VERSION 3.18)
 get_filename_component(lib ${CMAKE_CURRENT_LIST_DIR}/../lib ABSOLUTE)
 
 # refuse(<file> <include line> <pattern>): an error if the line matches.
-macro(refuse file line pattern)
+function(refuse file line pattern)
     if("${line}" MATCHES "${pattern}")
         message(SEND_ERROR "lib/${file} reaches outside its layer: ${line}")
     endif()
-endmacro()
+endfunction()
 
 set(other_layers core channel link blocks)
 list(REMOVE_ITEM other_layers ${LAYER} ${BELOW})

@@ -5,7 +5,8 @@ set(package_dir ${PROJECT_BINARY_DIR}/python/gnuradio/stbc)
 stbc_sources(sources ${CMAKE_CURRENT_SOURCE_DIR}/bindings)
 pybind11_add_module(stbc_python NO_EXTRAS ${sources})
 target_link_libraries(stbc_python PRIVATE gnuradio-stbc)
-target_compile_definitions(stbc_python PRIVATE STBC_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(stbc_python PRIVATE STBC_VERSION="${PROJECT_VERSION}"
+                                               ${STBC_PYBIND_DEFINITIONS})
 # Glue code: optimising it further only slows the build.
 target_compile_options(stbc_python PRIVATE -O1)
 set_target_properties(stbc_python PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package_dir})

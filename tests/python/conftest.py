@@ -87,6 +87,8 @@ def installed_env(installed, plain_env):
 @pytest.fixture(scope="session")
 def display():
     """An X display with no screen."""
+    if not shutil.which("Xvfb"):
+        pytest.skip("there is no Xvfb")
     command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-noreset",
                "-screen", "0", "1600x1000x24"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:

@@ -38,10 +38,14 @@ spec = importlib.util.find_spec("gnuradio.stbc")
 print(os.path.dirname(spec.origin)) if spec else sys.exit("it has no gnuradio.stbc")
 """
 
+# conda-forge's GRC must be told its prefix, and Debian's cannot be.
 GRC_PATHS = """
+import inspect
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+known = dict(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
+taken = inspect.signature(Config).parameters
+print(*Config(**{k: known[k] for k in known if k in taken}).block_paths, sep="\\n")
 """
 
 GRC_WINDOW = """
@@ -101,7 +105,7 @@ def _findings(places: Places) -> Iterator[Finding]:
     gnuradio = _check(
         "GNU Radio",
         "from gnuradio import gr; print(gr.version())",
-        "apt install gnuradio",
+        _install("gnuradio", "gnuradio"),
     )
     yield gnuradio
     if gnuradio.verdict != "ok":
@@ -117,26 +121,39 @@ def _findings(places: Places) -> Iterator[Finding]:
     yield _first_python()
     yield _grc_blocks(places)
     yield _command_path(places)
-    for part, script, packages in (
-        ("GRC's window and Qt plots", GRC_WINDOW, "gnuradio gir1.2-gtk-3.0"),
+    for part, script, remedy in (
+        (
+            "GRC's window and Qt plots",
+            GRC_WINDOW,
+            _install("gnuradio gir1.2-gtk-3.0", "gnuradio-grc gnuradio-qtgui"),
+        ),
         (
             "UHD, for radios",
             "from gnuradio import uhd; print(uhd.get_version_string())",
-            "gnuradio uhd-host",
+            _install("gnuradio uhd-host", "gnuradio-uhd"),
         ),
         (
             "plots and statistics",
             "import matplotlib, scipy, tqdm; print('Matplotlib, SciPy and tqdm')",
-            "python3-matplotlib python3-scipy python3-tqdm",
+            _install(
+                "python3-matplotlib python3-scipy python3-tqdm", "matplotlib scipy tqdm"
+            ),
         ),
         (
             "Dask, for ber --scheduler",
             "import distributed; print(distributed.__version__)",
-            "python3-distributed",
+            _install("python3-distributed", "distributed"),
         ),
     ):
-        finding = _check(part, script, "apt install " + packages)
+        finding = _check(part, script, remedy)
         yield finding if finding.verdict == "ok" else finding._replace(verdict="note")
+
+
+def _install(debian: str, conda: str) -> str:
+    """The command that gets these packages for the Python that is running."""
+    if Path(sys.prefix, "conda-meta").is_dir():
+        return f"conda install -p {shlex.quote(sys.prefix)} -c conda-forge {conda}"
+    return f"apt install {debian}"
 
 
 def _python_path(places: Places) -> Finding:
@@ -168,7 +185,7 @@ def _grc_blocks(places: Places) -> Finding:
     part = "GRC blocks"
     if not (places.blocks / BLOCK_FILE).exists():
         return Finding("MISSING", part, f"none in {places.blocks}", "Install it again.")
-    paths = _check(part, GRC_PATHS, "apt install gnuradio")
+    paths = _check(part, GRC_PATHS, _install("gnuradio", "gnuradio-grc"))
     if paths.verdict != "ok":
         return paths
     if places.blocks in (Path(line).resolve() for line in paths.detail.splitlines()):

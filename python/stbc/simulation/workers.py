@@ -53,7 +53,9 @@ def _cluster(address: str) -> Iterator[Workers]:
     try:
         import distributed
     except ImportError:
-        raise ValueError("a scheduler needs Dask: install python3-distributed") from None
+        raise ValueError(
+            "a scheduler needs Dask's distributed; `gr_stbc doctor` says how to get it"
+        ) from None
 
     with _without_dask_tracebacks(), _connect(distributed, address) as client:
 
