@@ -726,6 +726,15 @@ class ofdm_rx_survey:
     @property
     def interference_offset(self) -> float: ...
 
+    @property
+    def other_fft_len(self) -> int: ...
+
+    @property
+    def other_cp_len(self) -> int: ...
+
+    @property
+    def other_num_tx(self) -> int: ...
+
 
 class ofdm_rx(gr.block):
     def __init__(

@@ -55,6 +55,11 @@ struct ofdm_rx_survey {
     //! none.
     double interference_db = -100;
     double interference_offset = 0; //!< Hz from the centre
+    //! While the receiver reads no header, it looks for frames that were sent with other
+    //! settings than its own. These are theirs, or 0. num_tx is rounded up to 4, 8 or 16.
+    unsigned other_fft_len = 0;
+    unsigned other_cp_len = 0;
+    unsigned other_num_tx = 0;
 };
 
 } // namespace gr::stbc

@@ -16,7 +16,8 @@ frame_input::frame_input(gr::block& block,
     : input_cursor(block), d_counters(counters),
       d_time(samp_rate, false, std::ref(counters.bad_tag)),
       d_finder(layout, num_rx, codes, [this](const auto&... what) { lose(what...); }),
-      d_fft_len(layout.fft_len), d_antennas(num_rx)
+      d_shapes(num_rx), d_shape_warning(counters.log, layout), d_fft_len(layout.fft_len),
+      d_antennas(num_rx)
 {
     for (const auto& [own, built_in] : code_table(layout.ports, codes).hidden)
         counters.log.warn("the code '{}' has the same id as '{}', whose frames will be "
@@ -76,13 +77,24 @@ void frame_input::feed()
     for (unsigned rx = 0; rx < d_antennas.size(); rx++)
         d_antennas[rx] = items<sample>(rx);
     d_finder.push(d_antennas.data(), count);
+    if (d_finder.awaits_frame())
+        d_shapes.rest();
+    d_shapes.push(d_antennas.data(), count);
     advance(count);
+    update_survey();
+}
 
+void frame_input::update_survey()
+{
+    const frame_shape other = d_shape_warning.check(d_shapes.shape());
     const notch_filter& notch = d_finder.notch();
     const std::lock_guard lock(d_survey_mutex);
     d_survey = { d_finder.stray_preambles(),
                  share_in_db(notch.interference),
-                 notch.frequency * d_time.rate() };
+                 notch.frequency * d_time.rate(),
+                 other.fft_len,
+                 other.cp_len,
+                 other.ports };
 }
 
 found_frame* frame_input::next()
@@ -92,14 +104,19 @@ found_frame* frame_input::next()
         feed();
         frame = d_finder.next();
     }
+    if (frame)
+        d_shapes.rest();
     if (frame || !ended())
         return frame;
 
     d_finder.pad_last_frame();
     frame = d_finder.next();
-    if (!frame)
-        d_finder.restart(offset(), "the input ended before it did");
-    return frame;
+    if (frame)
+        return frame;
+    d_shapes.finish();
+    update_survey();
+    d_finder.restart(offset(), "the input ended before it did");
+    return nullptr;
 }
 
 pmt::pmt_t frame_input::describe(const sighted_frame& frame) const

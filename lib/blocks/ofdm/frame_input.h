@@ -5,6 +5,7 @@
 #include "frame_tags.h"
 #include "link/receive/frame_finder.h"
 #include "link_counters.h"
+#include "shape_warning.h"
 
 #include <mutex>
 
@@ -39,12 +40,15 @@ public:
 
 private:
     void feed();
+    void update_survey();
     void lose(const sighted_frame& frame, frame_loss loss, const std::string& reason);
 
     rx_counters& d_counters;
     stream_time d_time;
     timeline d_timeline; //!< of the samples in the finder
     frame_finder d_finder;
+    shape_watch d_shapes;
+    shape_warning d_shape_warning;
     unsigned d_fft_len;
     std::vector<const sample*> d_antennas;
     mutable std::mutex d_survey_mutex;

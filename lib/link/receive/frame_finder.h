@@ -55,6 +55,8 @@ public:
     //! The samples break off here: unfinished frames are lost. The next has this index.
     void restart(sample_index index, const std::string& reason);
 
+    //! Whether a header has been read whose frame is not yet whole.
+    bool awaits_frame() const { return !d_awaited.frames().empty(); }
     //! Clear preambles so far that had no training of ours behind them.
     std::uint64_t stray_preambles() const { return d_stray_preambles; }
     //! The interference in the input now.

@@ -118,7 +118,14 @@ void bind_ofdm_rx(py::module& m)
                "Narrow-band interference over the rest of the input; -100 for none.")
         .field("interference_offset",
                &ofdm_rx_survey::interference_offset,
-               "Its distance from the centre, in Hz.");
+               "Its distance from the centre, in Hz.")
+        .field("other_fft_len",
+               &ofdm_rx_survey::other_fft_len,
+               "Of frames heard that were sent with other settings; 0 for none.")
+        .field("other_cp_len", &ofdm_rx_survey::other_cp_len, "Of those frames.")
+        .field("other_num_tx",
+               &ofdm_rx_survey::other_num_tx,
+               "Of those frames, rounded up to 4, 8 or 16.");
 
     block_class<ofdm_rx>(
         m, "ofdm_rx", R"(MIMO-OFDM receiver: antenna streams in, PDUs out.

@@ -24,6 +24,7 @@ from gnuradio import gr
 
 from .._util.files import check_output, refuse_folder_name
 from .._util.terminal import tell
+from ..blocks.frame_window import TROUBLING_LOSS
 from ..codes.code_file import load_code
 from ..recording.reader import sigmf_paths
 from ..recording.sample_format import SampleFormat
@@ -151,10 +152,11 @@ def _report(
     yield from receiving.describe_signal(with_pairs=True)
     yield receiving.describe_frames()
     yield from receiving.describe_pieces()
-    yield from receiving.describe_causes(receiving.link.stats().frames_seen)
+    assembler, seen = receiving.assembler, receiving.link.stats().frames_seen
+    # One lost frame is worth explaining if the file lacks it.
+    yield from receiving.describe_causes(seen, TROUBLING_LOSS if assembler.result else 0)
     if args.record is not None:
         yield "recorded", f"{sigmf_paths(args.record)[0]} and its data"
-    assembler = receiving.assembler
     if assembler.result:
         size = counted(assembler.result.manifest.length, "byte")
         written = output_name(args.output)

@@ -8,6 +8,7 @@ import pmt
 from gnuradio import gr
 
 from .channels import Recording
+from .excerpt import Excerpt, ExcerptKeeper, RecentSamples
 from .pipe import PipedRecording
 from .resampling import resampled
 from .tuning import centred, swapped, without_dc
@@ -18,7 +19,7 @@ class RecordingSource(gr.sync_block):
 
     def __init__(
         self,
-        recording: Union[Recording, PipedRecording],
+        recording: Union[Recording, PipedRecording, Excerpt],
         samp_rate: float,
         swap_iq: bool = False,
         offset: float = 0,
@@ -35,8 +36,10 @@ class RecordingSource(gr.sync_block):
     def rewind(self, recorded_rate: float) -> None:
         """Start again, resampling from this rate. Not while the flowgraph runs."""
         self.samples_read = 0
-        self._recorded_rate = recorded_rate
-        self._chunks = self._recording.chunks()
+        self.recorded_rate = recorded_rate
+        self.keeper = ExcerptKeeper()  #: of the samples as they are stored
+        self.recent = RecentSamples()  #: as they are played
+        self._chunks = self.keeper.watch(self._recording.chunks())
         if self._swap_iq:
             self._chunks = swapped(self._chunks)
         if self._offset:
@@ -51,7 +54,7 @@ class RecordingSource(gr.sync_block):
         seconds, total = self.samples_read / self._samp_rate, self._recording.num_samples
         if total is None:
             return f"{seconds:.1f} s"
-        return f"{min(seconds * self._recorded_rate / total, 1):.0%}"
+        return f"{min(seconds * self.recorded_rate / total, 1):.0%}"
 
     def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:
         if not self._unsent.size and not self._read():
@@ -73,6 +76,7 @@ class RecordingSource(gr.sync_block):
             return False
         if not self._unsent.size:
             return True
+        self.recent.add(self.nitems_written(0), self._unsent)
         if index != self._next_index:
             self._tag_time(index)
         self._next_index = index + self._unsent.shape[1]

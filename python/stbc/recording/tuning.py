@@ -17,8 +17,9 @@ def max_offset(recorded_rate: float, signal_rate: float) -> float:
 
 def swapped(chunks: Chunks) -> Chunks:
     for index, samples in chunks:
-        samples.real, samples.imag = samples.imag.copy(), samples.real.copy()
-        yield index, samples
+        mirrored = np.empty_like(samples)
+        mirrored.real, mirrored.imag = samples.imag, samples.real
+        yield index, mirrored
 
 
 def without_dc(chunks: Chunks) -> Chunks:

@@ -21,7 +21,8 @@ def causes(result):
      "--fft-len 512"),
     ("echoes", "--channel eva --fft-len 256 --cp-len 8 --qam 256 --fec none --snr 50",
      "--cp-len 64", "--cp-len 64"),
-    ("a carrier offset", "--rate 1e6 --doppler 5 --freq-offset 200k", "raise --rate",
+    ("a carrier offset, a wrong rate or another system",
+     "--rate 1e6 --doppler 5 --freq-offset 200k", "raise --rate",
      "--rate 12.5e6"),
     ("too little SNR for this mode", "--qam 64 --snr 7", "lower --qam", "--qam 4"),
 ])

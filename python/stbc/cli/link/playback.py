@@ -79,6 +79,7 @@ class Playback:
         offset, stopwatch = args.recording_offset or 0, Stopwatch()
         source = RecordingSource(recording, args.rate, bool(args.swap_iq), offset)
         receiving.connect(source)
+        receiving.examine(source, recording)
 
         def is_done() -> bool:
             receiving.show(status, f"read {source.progress()}")

@@ -4,6 +4,7 @@
 import math
 from typing import Any, Iterator, List
 
+from ..diagnosis.evidence import Cause
 from .display import Row, StatusLine, counted
 from .session import Stopwatch
 
@@ -101,6 +102,14 @@ class ReceiverWatch:
         ]
         levels = (f"{10 * math.log10(max(power, 1e-12)):.0f}" for power in powers)
         return [f"input {'/'.join(levels)} dBFS"]
+
+    def faults(self) -> List[Cause]:
+        stats = self._usrp.stats() if self._usrp else None
+        channels = _clipping(stats.clipped, stats.samples) if stats else []
+        if not channels:
+            return []
+        return [Cause("clipping", f"{', '.join(channels)} reached full scale",
+                      "lower the receiver's gain, or add attenuation")]
 
     def describe(self) -> Iterator[Row]:
         if not self._usrp:

@@ -5,7 +5,7 @@ import argparse
 import collections
 import itertools
 import math
-from typing import Any, Deque, Iterable, Iterator, List, Sequence
+from typing import Any, Deque, Iterable, Iterator, List, Optional, Sequence
 
 import pmt
 from gnuradio import gr
@@ -16,8 +16,11 @@ from ..._util.saving import attempt_all
 from ...blocks.frame_window import (TROUBLING_LOSS, FrameWindow, Reading, decibels,
                                     is_delivered)
 from ...blocks.pdus import PduHandler
+from ...recording.source import RecordingSource
 from ...transfer import file_receiver
-from .diagnosis import WEAK_DB, Cause, Evidence, likely_causes, weak_antennas
+from ..diagnosis.causes import WEAK_DB, likely_causes, weak_antennas
+from ..diagnosis.evidence import Cause, Evidence
+from ..diagnosis.recording_check import RecordingCheck
 from .display import Row, StatusLine, counted, print_report
 from .radio_report import ReceiverWatch
 
@@ -64,17 +67,26 @@ class ReceivingEnd:
         self._frames = PduHandler("link_frames", "frames", self._on_frame)
         self.radio = ReceiverWatch()
         self._top, self._num_rx, self._args = top, num_rx, args
+        self._num_tx, self._codes = num_tx, codes
+        self._check: Optional[RecordingCheck] = None
         top.msg_connect(self.link, "pdus", self.receiver, "pdus")
         top.msg_connect(self.link, "frames", self._frames, "frames")
 
     def _on_frame(self, pdu: object) -> None:
         self._window.defer(pdu)
         if not is_delivered(metadata := pmt.car(pdu)):
-            self._failures.append(metadata)
+            self._failures.append(pdu)
+            if self._check:
+                self._check.keep(metadata)
 
     def connect(self, source: Any) -> None:
         for antenna in range(self._num_rx):
             self._top.connect((source, antenna), (self.link, antenna))
+
+    def examine(self, source: RecordingSource, recording: Any) -> None:
+        """Lets the diagnosis look at the samples too."""
+        self._check = RecordingCheck(
+            source, recording, self._args, self._num_tx, self._codes)
 
     def is_finished(self) -> bool:
         return self.assembler.complete or self.receiver.error is not None
@@ -106,21 +118,26 @@ class ReceivingEnd:
         fields += _fields_of(reading, self._num_rx) if reading else self.radio.levels()
         if summary.passes:
             fields.append(f"iterations {summary.passes:.1f}")
-        if stats.frames_seen + self.link.survey().stray_preambles >= _FEWEST_TO_EXPLAIN:
+        survey = self.link.survey()
+        heard = stats.frames_seen + survey.stray_preambles
+        if heard >= _FEWEST_TO_EXPLAIN or survey.other_fft_len:
             for name, evidence, remedy in self.causes(stats.frames_seen):
                 status.say(f"likely cause: {name}: {evidence}; {remedy}", topic=name)
         status.show(fields)
 
-    def causes(self, sent: int) -> List[Cause]:
-        """Why packets were lost, if many of those sent were, or none has come."""
+    def causes(self, sent: int, troubling: float = TROUBLING_LOSS) -> List[Cause]:
+        """Why packets were lost, if that share of those sent was, or none has come."""
         stats = self.link.stats()
-        if stats.packets > (1 - TROUBLING_LOSS) * sent:
+        if stats.packets > (1 - troubling) * sent or 0 < sent <= stats.packets:
             return []
-        evidence = Evidence(self._failures.copy(), stats, self.link.survey())
-        return likely_causes(evidence, self._args)
+        evidence = Evidence(list(self._failures.copy()), stats, self.link.survey(),
+                            self._num_rx, self._codes)
+        return likely_causes(evidence, self._args, self.radio.faults(), self._check)
 
-    def describe_causes(self, sent: int) -> Iterator[Row]:
-        for name, evidence, remedy in self.causes(sent):
+    def describe_causes(
+        self, sent: int, troubling: float = TROUBLING_LOSS
+    ) -> Iterator[Row]:
+        for name, evidence, remedy in self.causes(sent, troubling):
             yield "cause", f"{name}: {evidence}"
             yield "remedy", remedy
 

@@ -77,3 +77,22 @@ def test_a_tone_may_start_with_the_frame(frames, carriers):
 def test_a_frame_goes_on_under_a_weaker_one(frames):
     samples = faults.with_short_frames(frames, frames.at(25), -3)
     assert faults.delivered(frames, samples) >= 45
+
+
+@pytest.mark.parametrize("sent, own, words", [
+    (dict(fft_len=256, cp_len=64), {}, "fft_len=256 and cp_len=64, but"),
+    (dict(cp_len=9), {}, "sent with cp_len=9, but this receiver has cp_len=16"),
+    ({}, dict(fft_len=1024, cp_len=16), "sent with fft_len=64, but"),
+    (dict(num_tx=8), {}, "sent with num_tx up to 8"),
+])
+def test_frames_of_another_shape_are_named_once(capfd, sent, own, words):
+    frames = link.transmit(link.random_packets([500] * 30), padding=300, **sent)
+    assert not link.receive(link.still_channel(frames, snr_db=10), **own).packets
+    assert "".join(capfd.readouterr()).count(words) == 1
+
+
+def test_no_other_shape_is_seen_in_noise_wifi_or_our_own_faint_frames(capfd):
+    faint = link.still_channel(link.transmit(link.random_packets([500] * 30)), snr_db=-4)
+    for samples in (link.noise((2, 3_000_000), 0), edge.wifi_like(200), faint):
+        link.receive(samples)
+    assert "sent with" not in "".join(capfd.readouterr())
