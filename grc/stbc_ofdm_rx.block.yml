@@ -76,7 +76,7 @@ asserts:
 - ${ 'Carriers must be 64, 128, 256, 512 or 1024' and fft_len in (64, 128, 256, 512, 1024) }
 - ${ 'Cyclic Prefix must be from 8 to a quarter of the carriers' and 8 <= cp_len <= fft_len // 4 }
 - ${ 'Sample Rate must be above 0' and samp_rate > 0 }
-- ${ 'Your Own Codes must be a list of IDs of STBC Code blocks' and all(isinstance(each, (stbc.code, str)) for each in codes) }
+- ${ 'Your Own Codes must be a list of IDs of STBC Code blocks' and [stbc.code.name(each) for each in codes] is not None }
 - ${ 'Node Budget and Threads cannot be negative' and min(max_nodes, threads) >= 0 }
 - ${ 'Iterations must be from 1 to 64' and 1 <= iterations <= 64 }
 

@@ -193,9 +193,11 @@ std::optional<std::string> pilot_check::judge_offsets(double freq)
             "estimates are poor. Likely causes: a clock offset, a delay that "
             "is no whole number of symbols, or echoes. {}",
             sync_remedy);
-    const bool turns_steadily = std::abs(turn) > 0.85 * power;
-    if ((is_certain(slope) || turns_steadily) &&
-        std::abs(carrier.freq()) * d_frame_len > harmless_turn)
+    // Without a certain slope, the whole cycles in a turn are a guess.
+    const bool turns_steadily = std::abs(turn) > 0.85 * power &&
+                                std::abs(std::arg(turn)) > ofdm::two_pi * harmless_turn;
+    if (turns_steadily ||
+        (is_certain(slope) && std::abs(carrier.freq()) * d_frame_len > harmless_turn))
         return fmt::format(
             "the pilots turn by {:.2g} cycles a sample, so the channel "
             "estimates do not hold for the data. Likely causes: a carrier "

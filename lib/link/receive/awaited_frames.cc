@@ -85,6 +85,21 @@ std::vector<sighted_frame> awaited_frames::add(const awaited_frame& next)
     return cut;
 }
 
+void awaited_frames::fit_to(const std::deque<burst_mark>& bursts, unsigned tolerance)
+{
+    for (auto& [frame, length, missing] : d_frames) {
+        const sample_index whole = length + missing, lag = frame.alignment.lag();
+        for (const burst_mark& burst : bursts)
+            missing = std::max(missing,
+                               burst.shortfall(frame.alignment.start,
+                                               whole + lag,
+                                               std::min(lag, d_prefix / 2),
+                                               tolerance));
+        length = whole - missing;
+    }
+    sort();
+}
+
 void awaited_frames::clear()
 {
     d_frames.clear();

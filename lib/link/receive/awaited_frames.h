@@ -2,6 +2,7 @@
 #pragma once
 
 #include "header_judge.h"
+#include "link/sync/burst_marks.h"
 
 #include <deque>
 
@@ -36,6 +37,8 @@ public:
     bool join(const sighted_frame& frame);
     //! \returns the frames that must have broken off for this one to begin
     std::vector<sighted_frame> add(const awaited_frame& next);
+    //! Ends each frame with its burst, after which no sample may come for a long time.
+    void fit_to(const std::deque<burst_mark>& bursts, unsigned tolerance);
 
     //! In the order of their ends.
     const std::vector<awaited_frame>& frames() const { return d_frames; }

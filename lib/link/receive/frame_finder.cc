@@ -232,18 +232,14 @@ void frame_finder::read_header()
         d_on_loss(frame, verdict->loss, verdict->reason);
     if (frame.payload_code && !d_awaited.join(frame))
         await(frame);
+    d_awaited.fit_to(d_bursts, d_layout.preamble_len());
 }
 
 void frame_finder::await(const sighted_frame& frame)
 {
     const auto length =
         static_cast<sample_index>(d_layout.frame_len(frame.header, *frame.payload_code));
-    sample_index missing = 0;
-    for (const burst_mark& burst : d_bursts)
-        missing = std::max(
-            missing,
-            burst.shortfall(frame.alignment.start, length, d_layout.preamble_len()));
-    for (const sighted_frame& cut : d_awaited.add({ frame, length - missing, missing }))
+    for (const sighted_frame& cut : d_awaited.add({ frame, length, 0 }))
         d_on_loss(cut, frame_loss::cut, overlap_reason);
 }
 

@@ -21,8 +21,7 @@ class received_arrays
 {
 public:
     //! \param transposed whether they are those of Y = H X + W; if the caller has not
-    //! said,
-    //!        they are taken not to be, with a warning if they look it
+    //! said, they are taken not to be, with a warning if they look it
     received_arrays(const detector::sptr& owner,
                     complex_array samples,
                     complex_array channel,

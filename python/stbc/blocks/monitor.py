@@ -51,6 +51,7 @@ class link_monitor(gr.sync_block):
         return self._window.bad_messages
 
     def on_pdu(self, pdu: object) -> None:
+        """Takes one frame's message."""
         self._window.add(time.monotonic(), pdu)
 
     def work(self, input_items: List[np.ndarray], output_items: List[np.ndarray]) -> int:

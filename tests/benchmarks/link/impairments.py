@@ -52,7 +52,7 @@ def echo(bench, delay):
     return bench.frames(channel=paths).at(SNR_DB)
 
 
-# Each row has its levels, and then for each variant what makes a Bench's samples at a level.
+# Each row has its levels, and for each variant what makes a Bench's samples at a level.
 IMPAIRMENTS = {
     "Doppler shift, % of the carrier spacing: Jakes' spectrum": (steps(0.2, 5), jakes),
     "the same with a line of sight 10 dB over the scatter": (
@@ -178,4 +178,5 @@ def antennas(args):
                 damaged = (faults.with_bad_antenna(heard, fault, x) for x in amounts)
                 counts = [faults.delivered(frames, each) for each in damaged]
                 worst = amounts[np.argmin(counts)]
-                print(f"    {fault:9}{min(counts) / alone:.1%} at {worst:.3g}", flush=True)
+                least = min(counts) / alone
+                print(f"    {fault:9}{least:.1%} at {worst:.3g}", flush=True)

@@ -126,7 +126,7 @@ def main():
             command.add_argument("--fec", nargs="+", default=limits.fec_names)
         if name == "impairments":
             command.add_argument(
-                "--rows", nargs="+", default=[""], help="only those with any of these words"
+                "--rows", nargs="+", default=[""], help="those with any of these words"
             )
         if name == "curves":
             command.add_argument("output", help="the picture to write")

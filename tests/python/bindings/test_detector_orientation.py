@@ -38,7 +38,7 @@ def test_a_wrong_shape_hints_at_the_orientation():
         detector.decode(Y, H)
     with pytest.raises(ValueError, match="H has shape.*give transposed=True"):
         detector.decode(Y.swapaxes(1, 2), H)
-    with pytest.raises(ValueError, match=r"must be \(n, 2, 4\). With transposed=True"):
+    with pytest.raises(ValueError, match=r"be \(\.\.\., 2, 4\). With transposed=True"):
         detector.decode(Y.swapaxes(1, 2), H, transposed=True)
 
 

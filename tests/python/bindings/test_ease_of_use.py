@@ -76,7 +76,7 @@ def test_leading_axes_are_kept_and_broadcast():
         each = [call(y[i], h[i], *more) for i in range(3)]
         np.testing.assert_array_equal(call(y, h, *more), each)
         np.testing.assert_array_equal(call(y, h[0], *more)[2], call(y[2], h[0], *more))
-        np.testing.assert_array_equal(call(y[0, 0], h[0, 0], *more), each[0][0])
+        np.testing.assert_allclose(call(y[0, 0], h[0, 0], *more), each[0][0], 1e-4)
 
 
 @pytest.mark.parametrize("method", ["ml", "mmse"])

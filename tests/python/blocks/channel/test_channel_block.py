@@ -106,6 +106,7 @@ def test_offsets_of_clock_and_carrier_move_a_tone_and_its_tags(ppm):
     assert error_db(received[0, 20:-20], expected[20:-20]) < -58
     first = round(75000 * ratio)
     assert outputs[0].tags == [(0, "packet_len", first),
+                               (0, "rx_rate", 10e6),
                                (round(50000 * ratio), "mine", 0),
                                (first, "packet_len", len(times) - first)]
 
