@@ -70,6 +70,7 @@ void frame_estimator::begin(const antenna_streams& frame,
     d_payload = { payload_format(header, code, d_layout.data_carriers.size()).grid.blocks,
                   code.num_slots(),
                   code.num_tx() };
+    forget_precision();
     read_cells(frame);
     d_pilots.measure(d_cells);
     const gain_changes gains = find_gain_changes(d_pilots, header.num_tx);
@@ -117,6 +118,7 @@ void frame_estimator::predict(const frame_step& step)
 
 void frame_estimator::smooth()
 {
+    forget_precision();
     if (d_stages.has(stage::backward_smoothing))
         d_tracker.smooth();
 }
@@ -132,6 +134,7 @@ void frame_estimator::track_again()
 
 void frame_estimator::correct_cells(const std::vector<symbol_correction>& corrections)
 {
+    forget_precision();
     for (const auto& [symbol, phase, gains] : corrections)
         d_cells.turn(symbol, phase, 0, gains.data());
 }
@@ -171,19 +174,21 @@ payload_view frame_estimator::view(const frame_step& step)
     const row_window cells =
         noise().whiten({ d_cells.rows(), step.symbol, step.symbols }, d_spare_cells);
 
-    const float expected = 1 + expected_error(step);
     const std::size_t slots = d_payload.slots, unit = d_payload.fewest_blocks();
-    d_precision.assign(step.symbols / slots, 1 / expected);
-    for (std::size_t block = 0;
-         block < d_precision.size() && d_stages.has(stage::noise_bursts);
+    const span<float> precision(&d_precision[step.index], step.symbols / slots);
+    const float expected = 1 + expected_error(step);
+    for (std::size_t block = 0; block < precision.size() && precision[block] == 0;
          block += unit) {
-        const std::size_t blocks = std::min(unit, d_precision.size() - block);
+        const std::size_t blocks = std::min(unit, precision.size() - block);
         const row_window some{ cells.rows, cells.first + block * slots, blocks * slots };
-        const float noise = noise_by_pilots(
-            d_layout, some, channel, step.symbol + block * slots, expected);
-        std::fill_n(&d_precision[block], blocks, 1 / noise);
+        const float noise =
+            d_stages.has(stage::noise_bursts)
+                ? noise_by_pilots(
+                      d_layout, some, channel, step.symbol + block * slots, expected)
+                : expected;
+        std::fill_n(&precision[block], blocks, 1 / noise);
     }
-    return { step.index, channel, cells, d_precision };
+    return { step.index, channel, cells, precision };
 }
 
 frame_measurements frame_estimator::measurements() const

@@ -50,12 +50,19 @@ public:
     //! Estimates the channel again, after new measurements.
     void track_again();
     void correct_cells(const std::vector<symbol_correction>& corrections);
-    noise_model& noise() { return d_aligner.noise(); }
+    //! As in noise_model::raise().
+    void raise_noise(unsigned carrier, float level)
+    {
+        forget_precision();
+        noise().raise(carrier, level);
+    }
 
     frame_measurements measurements() const;
     const frame_aligner& aligner() const { return d_aligner; }
 
 private:
+    noise_model& noise() { return d_aligner.noise(); }
+    void forget_precision() { d_precision.assign(d_payload.blocks, 0); }
     void read_cells(const antenna_streams& frame);
     void align_antennas();
     void load_channel(const frame_step& step);
@@ -80,7 +87,7 @@ private:
 
     channel_rows d_spare_channel;
     channel_rows d_spare_cells;
-    std::vector<float> d_precision;
+    std::vector<float> d_precision; //!< of each block, or 0 until it is next viewed
 };
 
 } // namespace gr::stbc::ofdm

@@ -75,17 +75,20 @@ void combine_lanes(const real_row* matrix,
     }
 }
 
-void correlate_lanes(const residual_job& given)
+//! \tparam Tx the transmit antennas, or 0 for any number
+template <unsigned Tx>
+void correlate_sized(const residual_job& given)
 {
     const residual_job job = given; // a copy, which no store below can change
+    const unsigned num_tx = Tx != 0 ? Tx : job.num_tx;
     for (unsigned symbol = 0; symbol < job.symbols; symbol++) {
-        const complex_row* sent = job.sent + symbol * job.num_tx;
+        const complex_row* sent = job.sent + symbol * num_tx;
         for (unsigned rx = 0; rx < job.num_rx; rx++) {
             complex_vec match = all_complex(0);
             vec expected_power = all(0), residual_power = all(0);
             for (unsigned lane = 0; lane < band_carriers; lane += num_lanes) {
                 complex_vec expected = all_complex(0);
-                for (unsigned tx = 0; tx < job.num_tx; tx++)
+                for (unsigned tx = 0; tx < num_tx; tx++)
                     expected = add_product(load(sent[tx], lane),
                                            load(job.channel[tx * job.num_rx + rx], lane),
                                            expected);
@@ -95,7 +98,7 @@ void correlate_lanes(const residual_job& given)
                                             cell.im - expected.im };
                 const vec weight = load(*job.weights, lane);
                 const complex_vec weighted = scaled(residual, weight);
-                for (unsigned tx = 0; tx < job.num_tx; tx++) {
+                for (unsigned tx = 0; tx < num_tx; tx++) {
                     complex_row& sum = job.correlation[tx * job.num_rx + rx];
                     store(
                         add_correlation(weighted, load(sent[tx], lane), load(sum, lane)),
@@ -115,6 +118,11 @@ void correlate_lanes(const residual_job& given)
             fit.residual += lane_sum(residual_power);
         }
     }
+}
+
+void correlate_lanes(const residual_job& job)
+{
+    (job.num_tx == 4 ? correlate_sized<4> : correlate_sized<0>)(job);
 }
 
 } // namespace gr::stbc::ofdm::HWY_NAMESPACE

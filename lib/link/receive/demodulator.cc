@@ -71,7 +71,10 @@ pic_job demodulator::job_for(const payload_view& view, unsigned band)
              d_llrs.at(band, view.first_block) };
 }
 
-void demodulator::detect_view(const payload_view& view, bool with_priors, bool propagate)
+void demodulator::detect_view(const payload_view& view,
+                              bool with_priors,
+                              bool propagate,
+                              bool quick)
 {
     for (unsigned band = 0; band < d_estimator.layout().bands(); band++) {
         pic_job job = job_for(view, band);
@@ -80,16 +83,17 @@ void demodulator::detect_view(const payload_view& view, bool with_priors, bool p
             d_propagates ? d_likelihoods.at(band, view.first_block) : nullptr;
         job.propagate = propagate;
         job.coarse_priors = with_priors;
+        job.share_inverse = quick;
         d_detectors->linear->detect(job);
     }
 }
 
-span<const float> demodulator::detect(bool with_priors)
+span<const float> demodulator::detect(bool with_priors, bool quick)
 {
     // In a fast channel, open() has already detected every step once.
     if (with_priors || !d_estimator.plan().fast)
         for_each_view([&](const payload_view& view) {
-            detect_view(view, with_priors, with_priors && d_propagates);
+            detect_view(view, with_priors, with_priors && d_propagates, quick);
         });
     return { d_llrs.at()->lanes, d_llrs.size() * row_lanes };
 }
@@ -126,7 +130,7 @@ void demodulator::refine()
     d_estimator.track_again();
     if (d_stages.has(stage::noisy_carriers))
         for (const auto& [carrier, level] : carriers.found())
-            d_estimator.noise().raise(carrier, level);
+            d_estimator.raise_noise(carrier, level);
     if (d_stages.has(stage::symbol_correction))
         d_estimator.correct_cells(symbols.found());
 }

@@ -37,7 +37,8 @@ public:
     detector& exact_detector() { return *d_detectors->exact; }
 
     //! LLRs by MMSE-PIC, in the order of rows. They are valid until the next call.
-    span<const float> detect(bool with_priors);
+    //! \param quick the blocks of a carrier share one filter
+    span<const float> detect(bool with_priors, bool quick = false);
     //! Where the FEC decoder's feedback goes, in the same order.
     span<float> priors() { return { d_priors.at()->lanes, d_priors.size() * row_lanes }; }
     //! Estimates the channel and the noise again, from the priors and the last LLRs
@@ -54,7 +55,10 @@ private:
     template <class Visit>
     void for_each_view(Visit visit, std::size_t end_block = SIZE_MAX);
     pic_job job_for(const payload_view& view, unsigned band);
-    void detect_view(const payload_view& view, bool with_priors, bool propagate);
+    void detect_view(const payload_view& view,
+                     bool with_priors,
+                     bool propagate,
+                     bool quick = false);
     const step_residual& measure(const frame_step& step, bool with_priors);
     void fill_segment(const payload_view& view, std::size_t first, std::size_t end);
 

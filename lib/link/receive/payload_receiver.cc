@@ -51,8 +51,12 @@ span<const float> payload_receiver::detect(const found_frame& frame,
     const bool later = progress.has_fec && !progress.passes.empty();
     if (kind == pass_kind::refined && settings.stages.has(stage::refinement))
         d_demodulator.refine();
+    // With QPSK, a quick second pass delivers as many in the end, and saves 8% of the
+    // time at the edge. A quick third one loses 7 in 1000, and so would 16-QAM.
+    const bool quick = progress.passes.size() == 1 && progress.max_passes > 4 &&
+                       frame.header.qam_order == 4;
     if (kind == pass_kind::linear || kind == pass_kind::refined)
-        return d_demodulator.detect(later);
+        return d_demodulator.detect(later, quick);
     if (later && progress.passes.size() > 1) {
         // The passes so far were wrong, and may have drawn the channel's estimate after
         // them.

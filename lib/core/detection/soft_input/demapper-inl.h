@@ -71,6 +71,9 @@ public:
     static void
     moments(const pic_program& p, unsigned which, llr_lanes priors, gaussians out)
     {
+        if constexpr (Bits == 1)
+            if (priors.coarse)
+                return binary_moments(p, which, priors, out);
         vec chances[code::max_symbols][size];
         vec(*next)[size] = chances;
         for_each_symbol(
@@ -176,6 +179,29 @@ private:
                                metric[label]);
         }
     };
+
+    //! Two levels c - d and c + d need no division: 1 / v is (1 + cosh L) / 2 d^2, and
+    //! the mean c + d tanh(L / 2).
+    static HWY_INLINE void
+    binary_moments(const pic_program& p, unsigned which, llr_lanes priors, gaussians out)
+    {
+        const std::vector<float>& levels = (*p.axes)[which].levels;
+        const float step = levels[1] - levels[0];
+        const vec centre = all(levels[0] + step / 2), scale = all(1 / (step * step));
+        const vec half = all(0.5F / step), most = all(14); // as for least_variance
+        for_each_symbol(p,
+                        which,
+                        priors,
+                        [&](const axis& a, unsigned row, unsigned) STBC_INLINE_LAMBDA {
+                            const vec llr =
+                                hn::Min(hn::Max(a.priors[0], hn::Neg(most)), most);
+                            const vec up = rough_exp(llr), down = rough_exp(hn::Neg(llr));
+                            const vec precision = (up + down + all(2)) * scale;
+                            out.precision[row] = precision;
+                            out.information[row] =
+                                hn::MulAdd(up - down, half, centre * precision);
+                        });
+    }
 
     //! From chances of which the greatest is about 1, with one division. Each step waits
     //! long for the one before, so it is taken for all symbols before the next.

@@ -29,8 +29,11 @@ struct pic_job {
     //! likelihoods that the last call left, which brings the result nearer to ML. It
     //! needs square QAM.
     bool propagate = false;
-    bool coarse_priors =
-        false; //!< they are rounded, so an error of 0.03 in each is no loss
+    //! The priors are rounded, so an error of 0.03 in each is no loss.
+    bool coarse_priors = false;
+    //! A lane's blocks share one S, from the mean of their variances, as in the
+    //! time-invariant turbo equaliser (Tuechler, Singer and Koetter, 2002).
+    bool share_inverse = false;
 };
 
 //! Means over the symbols of some codewords.

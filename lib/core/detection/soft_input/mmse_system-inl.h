@@ -173,7 +173,8 @@ struct mmse_solution {
 };
 
 //! \tparam Size that of the system, or 0 for any
-template <unsigned Size>
+//! \tparam Sliced no more than the system has
+template <unsigned Size, unsigned Sliced = 0>
 void solve_sized(const mmse_system& system, const mmse_solution& sides)
 {
     const mmse_system s = system;
@@ -183,7 +184,7 @@ void solve_sized(const mmse_system& system, const mmse_solution& sides)
     vec x[Size != 0 ? Size : max_rows];
     for_each_row<Size>(size, [&](unsigned i) STBC_INLINE_LAMBDA {
         vec rest = matched[i];
-        for_each_row<Size>(i, [&](unsigned k) STBC_INLINE_LAMBDA {
+        for_each_row<Size>(i < Sliced ? 0 : i, [&](unsigned k) STBC_INLINE_LAMBDA {
             rest = hn::NegMulAdd(s.lower[triangle_index(i, k)], x[k], rest);
         });
         information[i] = hn::NegMulAdd(prior[i], s.excess[i], rest);
@@ -192,10 +193,11 @@ void solve_sized(const mmse_system& system, const mmse_solution& sides)
     for_each_row<Size>(size, [&](unsigned from_end) STBC_INLINE_LAMBDA {
         const unsigned j = size - 1 - from_end;
         vec sum = all(0);
-        for_each_row<Size>(from_end, [&](unsigned k) STBC_INLINE_LAMBDA {
-            sum = hn::MulAdd(
-                s.lower[triangle_index(size - 1 - k, j)], x[size - 1 - k], sum);
-        });
+        for_each_row<Size>(
+            HWY_MIN(from_end, size - Sliced), [&](unsigned k) STBC_INLINE_LAMBDA {
+                sum = hn::MulAdd(
+                    s.lower[triangle_index(size - 1 - k, j)], x[size - 1 - k], sum);
+            });
         estimate[j] = x[j] = hn::MulSub(x[j], s.inverses[j], sum);
         information[j] = hn::NegMulAdd(s.pivots[j], sum, information[j]) * s.shrink[j];
     });
@@ -203,6 +205,8 @@ void solve_sized(const mmse_system& system, const mmse_solution& sides)
 
 inline void solve(const mmse_system& s, const mmse_solution& sides)
 {
+    if (s.sliced >= 6 && (s.size == 12 || s.size == 16))
+        return (s.size == 12 ? solve_sized<12, 6> : solve_sized<16, 6>)(s, sides);
     (s.size == 1    ? solve_sized<1>
      : s.size == 4  ? solve_sized<4>
      : s.size == 12 ? solve_sized<12>

@@ -10,6 +10,8 @@
 #include "demapper-inl.h"
 #include "mmse_system-inl.h"
 
+#include <hwy/cache_control.h>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
 
@@ -43,6 +45,7 @@ public:
           d_forms(d_program.gram.forms.outputs),
           d_triangles(2 * d_program.layout.triangle_size),
           d_fields(num_fields * dense_map::padded(d_rows)),
+          d_means(most_sharing * d_rows),
           d_posteriors(d_bits), d_prior{ field(prior_precisions),
                                          field(prior_informations) },
           d_seen{ field(precisions), field(informations), field(couplings) }
@@ -74,6 +77,7 @@ public:
         const pic_program& p = d_program;
         // Without priors, S depends on the channel alone.
         const bool plain = job.priors == nullptr && !job.propagate;
+        const bool shared = !plain && job.share_inverse && job.blocks >= fewest_sharing;
         if (plain)
             set_priors({});
         for (unsigned lane = 0; lane < job.lanes; lane += num_lanes) {
@@ -82,34 +86,20 @@ public:
                     block > 0 && job.precision[block] == job.precision[block - 1];
                 if (!same_channel)
                     load_channel(job.channel, lane, job.precision[block]);
-                const llr_lanes priors{ job.priors != nullptr
-                                            ? job.priors + block * d_bits
-                                            : nullptr,
-                                        lane,
-                                        job.coarse_priors };
-                real_row* kept = job.likelihoods != nullptr
-                                     ? job.likelihoods + block * 2 * d_rows
-                                     : nullptr;
-                if (!plain)
-                    set_priors(priors);
-                if (job.propagate)
-                    propagate_expectations(priors, kept);
-                if (!same_channel || !plain)
+                if (block + 1 < job.blocks)
+                    prefetch(job, block + 1, lane);
+                const bool new_priors = shared ? block % most_sharing == 0 : !plain;
+                if (new_priors && shared)
+                    average_priors(job, block, lane);
+                else if (new_priors)
+                    load_priors(job, block, lane);
+                if (!same_channel || new_priors)
                     factorise_all();
+                if (shared)
+                    take_means(block % most_sharing);
                 match_samples(job.samples + block * p.num_slots * p.num_rx, lane);
                 find_likelihoods();
-
-                const gaussians seen = d_seen;
-                for (unsigned row = 0, rows = d_rows; kept != nullptr && row < rows;
-                     row++) {
-                    store(seen.precision[row], kept[row], lane);
-                    store(seen.information[row], kept[rows + row], lane);
-                }
-                if (job.equalised != nullptr)
-                    store_estimates(job.equalised + block * p.num_symbols, lane);
-                for (const unsigned axis : { 0, 1 })
-                    d_demappers[axis].llrs(
-                        p, axis, priors, seen, job.llrs + block * d_bits);
+                store_results(job, block, lane);
             }
         }
     }
@@ -169,6 +159,9 @@ public:
     }
 
 private:
+    //! Of the blocks that share an inverse. The most is a training's worth of four slots.
+    static constexpr std::size_t fewest_sharing = 3, most_sharing = 16;
+
     //! Each has a vector for every row.
     enum field_name : unsigned {
         diagonal,
@@ -241,6 +234,84 @@ private:
     {
         for (const unsigned axis : { 0, 1 })
             d_demappers[axis].moments(d_program, axis, priors, d_prior);
+    }
+
+    //! A frame's rows do not fit the first cache, and lie too far apart to be foreseen.
+    HWY_INLINE void prefetch(const pic_job& job, std::size_t block, unsigned lane) const
+    {
+        const unsigned cells = d_program.num_slots * d_program.num_rx;
+        for (unsigned i = 0; i < cells; i++) {
+            hwy::Prefetch(job.samples[block * cells + i].re.lanes + lane);
+            hwy::Prefetch(job.samples[block * cells + i].im.lanes + lane);
+        }
+        for (unsigned bit = 0; job.priors != nullptr && bit < d_bits; bit++)
+            hwy::Prefetch(job.priors[block * d_bits + bit].lanes + lane);
+        for (unsigned row = 0; job.propagate && row < 2 * d_rows; row++)
+            hwy::Prefetch(job.likelihoods[block * 2 * d_rows + row].lanes + lane);
+    }
+
+    llr_lanes priors_of(const pic_job& job, std::size_t block, unsigned lane) const
+    {
+        return { job.priors != nullptr ? job.priors + block * d_bits : nullptr,
+                 lane,
+                 job.coarse_priors };
+    }
+
+    void load_priors(const pic_job& job, std::size_t block, unsigned lane)
+    {
+        const llr_lanes priors = priors_of(job, block, lane);
+        set_priors(priors);
+        if (job.propagate)
+            propagate_expectations(priors, job.likelihoods + block * 2 * d_rows);
+    }
+
+    //! Keeps the means of the blocks from \p first on, and gives all their mean variance.
+    void average_priors(const pic_job& job, std::size_t first, unsigned lane)
+    {
+        const std::size_t count = std::min(most_sharing, job.blocks - first);
+        const gaussians prior = d_prior;
+        const unsigned rows = d_rows;
+        vec sums[max_rows];
+        std::fill_n(sums, rows, all(0));
+        vec* means = d_means.get();
+        for (std::size_t i = 0; i < count; i++) {
+            load_priors(job, first + i, lane);
+            for (unsigned row = 0; row < rows; row++) {
+                const vec variance = all(1) / prior.precision[row];
+                *means++ = prior.information[row] * variance;
+                sums[row] = sums[row] + variance;
+            }
+        }
+        for (unsigned row = 0; row < rows; row++)
+            prior.precision[row] = all(count) / sums[row];
+    }
+
+    void take_means(std::size_t place)
+    {
+        const gaussians prior = d_prior;
+        const vec* means = d_means.get() + place * d_rows;
+        for (unsigned row = 0, rows = d_rows; row < rows; row++)
+            prior.information[row] = means[row] * prior.precision[row];
+    }
+
+    HWY_INLINE void store_results(const pic_job& job, std::size_t block, unsigned lane)
+    {
+        const gaussians seen = d_seen;
+        if (job.likelihoods != nullptr) {
+            real_row* kept = job.likelihoods + block * 2 * d_rows;
+            for (unsigned row = 0, rows = d_rows; row < rows; row++) {
+                store(seen.precision[row], kept[row], lane);
+                store(seen.information[row], kept[rows + row], lane);
+            }
+        }
+        if (job.equalised != nullptr)
+            store_estimates(job.equalised + block * d_program.num_symbols, lane);
+        for (const unsigned axis : { 0, 1 })
+            d_demappers[axis].llrs(d_program,
+                                   axis,
+                                   priors_of(job, block, lane),
+                                   seen,
+                                   job.llrs + block * d_bits);
     }
 
     void factorise_all()
@@ -337,6 +408,7 @@ private:
     vectors d_forms;
     vectors d_triangles; //!< those of G, then those of L
     vectors d_fields;
+    vectors d_means; //!< [block][row]
     std::vector<real_row> d_posteriors;
     const gaussians d_prior;
     const gaussians d_seen; //!< the likelihoods
