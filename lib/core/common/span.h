@@ -14,11 +14,10 @@ class span
 public:
     constexpr span() = default;
     constexpr span(Item* items, std::size_t size) : d_items(items), d_size(size) {}
-    //! From a vector, an array or another span.
+    //! From a vector, an array or another span, which this too copies rightly.
     template <class Range,
               class = decltype(std::declval<Item*&>() = std::declval<Range&>().data())>
-    // NOLINTNEXTLINE(bugprone-forwarding-reference-overload): it copies a span rightly
-    // too
+    // NOLINTNEXTLINE(bugprone-forwarding-reference-overload)
     constexpr span(Range&& range) : d_items(range.data()), d_size(range.size())
     {
     }

@@ -133,7 +133,7 @@ void bit_coder::decode(const bit_format& format,
 {
     fec_codec& codec = codec_of(format);
     const float scale = codec.llrs.steps_per_nat;
-    const int limit = codec.llrs.largest_input;
+    const int limit = static_cast<std::uint8_t>(codec.llrs.largest_input);
     const bit_grid& grid = format.grid;
     d_channel_bits.resize(order == bit_order::rows ? grid.size() / band_data * row_lanes
                                                    : grid.size());

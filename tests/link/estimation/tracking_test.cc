@@ -172,8 +172,9 @@ void expect_gain_undone(Decibels gain_db, float range_db)
 {
     pilot_grid pilots = pilots_of(
         [](unsigned, unsigned, unsigned path) { return (20.0F + path) * phasor(path); });
-    for (std::size_t i = 0; i < pilots.gains.size(); i++)
-        pilots.gains[i] *= i / 4 % 2 == 1 ? std::pow(10.0F, gain_db(i / 8) / 20) : 1;
+    for (std::size_t symbol = 0; symbol < pilots.symbols(); symbol++)
+        for (std::size_t j = 4; j < 8; j++)
+            pilots.gains[8 * symbol + j] *= std::pow(10.0F, gain_db(symbol) / 20);
     const gain_changes found = find_gain_changes(pilots, 1);
     EXPECT_NEAR(found.range_db, range_db, 0.5);
     ASSERT_EQ(found.corrections.size(), range_db > 0 ? 200 : 0);
