@@ -106,7 +106,7 @@ private:
         d_budget.poll();
         // Most steps are in the lowest levels. For the fgd codes, four of them are nested
         // loops, with no calls and with every address a constant. At rate 2 with QPSK,
-        // which spends as long in the upper levels, all eight are.
+        // which spends as long in the upper levels, so are the other four.
         if constexpr (std::is_same_v<Groups, fgd_groups> && two_levels)
             if (d_size == Groups::rows() + 8)
                 return visit_children<8, Groups::rows() + 8>(row, centres, below, cost);
@@ -114,6 +114,13 @@ private:
             if (row == Groups::rows() + 3)
                 return visit_children<4>(row, centres, below, cost);
         visit_children<0>(row, centres, below, cost);
+    }
+
+    //! Eight loops in one function would take GCC minutes to compile.
+    template <unsigned Size>
+    HWY_NOINLINE void visit_lowest(const vec* centres, vec* below, vec cost)
+    {
+        visit_children<4, Size>(0, centres, below, cost);
     }
 
     //! \tparam Height the levels from this one to the leaves, or 0 for any number
@@ -143,7 +150,9 @@ private:
                 visit_leaf(cost, alive, Size > 0 ? Size : d_size);
             } else {
                 step_down(d_factors, d_groups.rows(), row, value, centres, below);
-                if constexpr (Height > 1)
+                if constexpr (Height == 5)
+                    visit_lowest<Size>(below, below + row, cost);
+                else if constexpr (Height > 1)
                     visit_children<Height - 1, Size>(row - 1, below, below + row, cost);
                 else
                     descend(row - 1, below, below + row, cost);
