@@ -3,6 +3,7 @@
 
 import sys
 from functools import cached_property
+from types import SimpleNamespace
 
 import front_faults as faults
 import link_edge as edge
@@ -29,10 +30,14 @@ class Bench:
     heard = cached_property(lambda self: self.still.at(SNR_DB))
     sparse = cached_property(lambda self: edge.with_gaps(self.still, SNR_DB, 20_000))
     rays = cached_property(lambda self: edge.Rays(self.still))
-    long_rays = cached_property(lambda self: edge.Rays(self.frames(packet_bytes=4000)))
+    long = cached_property(lambda self: self.frames(packet_bytes=4000))
+    long_rays = cached_property(lambda self: edge.Rays(self.long))
 
     def loss(self, samples):
-        return 1 - faults.delivered(self.still, samples) / self.count
+        """The samples are those of `still`, or of `long` if that has been made."""
+        packets = self.still.packets + (self.long.packets if "long" in vars(self) else [])
+        sent = SimpleNamespace(packets=packets)
+        return 1 - faults.delivered(sent, samples) / self.count
 
 
 def steps(step, last, first=None):
