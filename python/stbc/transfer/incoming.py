@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The pieces of one file that have arrived, kept on disk."""
 
+import copy
 import hashlib
 import itertools
 import os
@@ -53,7 +54,9 @@ class IncomingFile:
         return number in self._held
 
     def missing(self) -> Iterator[int]:
-        return itertools.filterfalse(self.has, range(self.manifest.num_pieces))
+        """The `num_missing` pieces of this moment, whatever arrives meanwhile."""
+        held = copy.deepcopy(self._held)
+        return itertools.filterfalse(held.__contains__, range(self.manifest.num_pieces))
 
     def add(self, piece: Piece) -> None:
         """Store a piece that is not yet held."""

@@ -38,6 +38,14 @@ def test_pieces_in_any_order_and_repeated_give_the_file(out, data):
     assert os.listdir(out.parent) == [out.name]
 
 
+def test_a_late_piece_does_not_shorten_a_pass_that_is_planned(out):
+    # A loopback on a radio waits for as many bursts as it has planned.
+    assembler = feed(Assembler(out), packets()[3:])
+    planned = assembler.fullest.missing()
+    feed(assembler, packets()[1:2])
+    assert list(planned) == [0, 1, 2]
+
+
 def test_holes_are_known_and_leave_the_old_output_alone(out):
     out.write_bytes(b"old")
     some = [p for n, p in enumerate(packets()) if n not in (0, 7, 10)]
