@@ -11,8 +11,10 @@ import pytest
 
 
 def pytest_configure():
-    """A shell starts a background job with Ctrl-C ignored, and some tests press it."""
+    """Some tests send signals that a background job or nohup would ignore."""
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: None)  # children get the default
 
 
 @pytest.hookimpl(hookwrapper=True)
