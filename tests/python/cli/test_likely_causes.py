@@ -45,6 +45,14 @@ def test_failed_frames_are_measured(gr_stbc, sent):
         8, abs=1)
 
 
+@pytest.mark.parametrize("fec, edge_db", [("1/2", 6.4), ("ldpc-1/2", 3.9)])
+def test_the_snr_that_is_asked_for_is_near_the_modes_own(gr_stbc, sent, fec, edge_db):
+    options = "--code fgd_rate1 --qam 16 --snr 1 --passes 1 --fec".split()
+    result = gr_stbc("loopback", sent, *options, fec)
+    needed = re.search(r"needs\s+about\s+(\d+)", result.stdout)
+    assert int(needed[1]) == pytest.approx(edge_db, abs=1.5)
+
+
 def test_iterations_deliver_what_one_pass_loses(gr_stbc, sent):
     def lost(*options):
         edge = "--code fgd_rate2 --qam 16 --snr 14 --doppler 500 --passes 1".split()

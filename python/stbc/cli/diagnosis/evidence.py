@@ -11,9 +11,11 @@ import pmt
 from ... import stbc_python as stbc
 from ...blocks.pdus import value_of
 
-# How many dB over Shannon's limit a mode needs for 10% loss on five Rayleigh paths. The
-# table of modes in docs/link.md gives 4 to 6 at rate 1/2, and 5 to 9 at the higher rates.
+# How many dB over Shannon's limit a mode needs for 10% loss on five Rayleigh paths. With
+# the convolutional code, the table of modes in docs/link.md gives 4 to 5 at rate 1/2,
+# and 5 to 7 at rate 3/4. Rate 5/6 needs more.
 _HALF_RATE_GAP_DB, _HIGH_RATE_GAP_DB, _UNCODED_GAP_DB = 5, 8, 14
+_LDPC_GAIN_DB = 2
 
 
 class Cause(NamedTuple):
@@ -52,6 +54,7 @@ class Evidence(NamedTuple):
         fec = self.values("fec")[-1]
         rate = 1.0 if fec == "none" else float(Fraction(fec.split("-")[-1]))
         gap = {1: _UNCODED_GAP_DB, 0.5: _HALF_RATE_GAP_DB}.get(rate, _HIGH_RATE_GAP_DB)
+        gap -= _LDPC_GAIN_DB if fec.startswith("ldpc") else 0
         shannon = self.values("qam_order")[-1] ** rate - 1
         return gap + 10 * math.log10(shannon * self.layers() / self.num_rx)
 
