@@ -23,7 +23,9 @@ namespace gr::stbc {
  * - clock_offset_ppm: positive when the receiver's sample clock is the faster
  * - channel_power: f32vector [tx][rx], the power gain of each antenna pair
  * - tx_delays: f32vector, each transmit antenna's mean delay in seconds after the
- *   earliest; 0 for one that is not heard
+ *   earliest; 0 for one that is not heard. A frame whose header cannot be used gives 4,
+ *   8 or 16 values, in which the antennas repeat
+ * - rx_snr_db, rx_freq_offset, rx_level: f32vectors, with each receive antenna's own
  * - gain_change_db: how far an antenna's gain moved within the frame; 0 if it held still
  * - num_tx, code, code_id, qam_order, fec, length, sequence: from the header
  * - passes: through detector and decoder, that the frame took

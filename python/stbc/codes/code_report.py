@@ -33,7 +33,26 @@ _PUBLISHED_POWER = {
 
 
 def code_report(of: code, qam: Key, max_differences: int = 0) -> Dict[str, Any]:
-    """What `gr_stbc info --json` prints. It is a code file too: it has the weights."""
+    """What `gr_stbc info --json` prints. It is a code file too: it has the weights.
+
+    version: of this format, 1.
+    plan: the parts, each with `searched` and `groups` of `tried` and `sliced`. Symbols
+        count from 0 here, and from 1 in the text.
+    has_slicers: false for points that are no grid, such as 8-PSK. The plan then keeps
+        each complex symbol whole.
+    worst_case, worst_case_metrics: a formula in M, and its value; 1 if slicers suffice.
+    min_det, diversity: the least det(D^H D) at unit power, and the least rank of D.
+    min_det_published_scale: |det D|^2 for the matrix as its authors print it, on the odd
+        integers; null for other codes than the fgd, Srinath-Rajan and CIOD ones.
+    difference: the 2K differences, on the odd integers, that attain them; empty for
+        points that are no grid.
+    symbol_difference: the same as K pairs of [real, imaginary] at unit power.
+    differences_examined, exhaustive: the extent of the search, which takes each part of
+        the plan separately.
+
+    The other keys are the code's own properties, its `note`, `qam` and
+    `peak_to_average_db`.
+    """
     points = constellation_of(qam).points().tolist()
     search = worst_case_search(of, points)
     worst = min_determinant(of, points, max_differences)

@@ -146,7 +146,7 @@ def limit(benches, levels, *variants):
                 print(f"    {loss:.0%} are lost at {level:.3g}", file=sys.stderr)
                 return stood
         stood = f"{level:.3g}"
-    return f"{stood} or more"
+    return f"{stood}+"
 
 
 def impairments(args):
