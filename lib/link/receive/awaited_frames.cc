@@ -44,8 +44,8 @@ bool awaited_frames::join(const sighted_frame& frame)
         return true;
     }
 
-    if (found.left_out.none())
-        return false;
+    // Another frame's payload can pass for a weak copy of this one, so it is enough that
+    // either sighting leaves out the other's antennas.
     const auto past = std::find_if(d_past.begin(), d_past.end(), [&](const auto& each) {
         return each.header == header;
     });

@@ -40,6 +40,14 @@ def test_a_bad_antenna_does_no_harm(frames, snr_db, fault, amounts):
         assert faults.delivered(frames, samples) >= 0.95 * alone(frames, snr_db), amount
 
 
+@pytest.mark.parametrize("lag", [19486, 27026, 37484])
+def test_an_antenna_that_is_frames_late_delivers_no_packet_again(lag):
+    # At these lags the other antenna's payload passes once for a weak copy of the frame.
+    frames = edge.Frames("fgd_rate1", 4, 200)
+    samples = faults.with_bad_antenna(frames.at(4.668), "late", lag)
+    assert faults.delivered(frames, samples) >= 180
+
+
 @pytest.mark.parametrize("fault, amount", [("mistuned", 0.3), ("late", 100)])
 def test_a_mistuned_or_late_antenna_still_helps(fault, amount):
     frames = edge.Frames("fgd_rate2", 4, 50)  # which one antenna cannot decode
