@@ -48,8 +48,7 @@ TEST(shared_inverse, changes_the_llrs_only_if_the_blocks_differ_in_variance)
 {
     for (const std::string& set : instruction_sets()) {
         // The coarse priors' exponential is good to 3%.
-        EXPECT_LT(change_by_sharing(set, [](int, int bit) { return bit / 3.0F; }),
-                  0.4);
+        EXPECT_LT(change_by_sharing(set, [](int, int bit) { return bit / 3.0F; }), 0.4);
         EXPECT_GT(change_by_sharing(set, [](int block, int) { return 1.0F * block; }), 2);
     }
 }
