@@ -74,18 +74,19 @@ capacity_margin payload_receiver::margin_of(const found_frame& frame,
     const auto has_margin = [&](float db) {
         return d_demodulator.capacity(std::pow(10.0F, -db / 10)) > 8.0 * format.bytes;
     };
-    // Exact ML is slow, and nearer to capacity than this the linear passes deliver more.
-    // Only where layers overlap, and FEC is as weak as 3/4, do two of them deliver less:
-    // of 300 short packets of rate-2 QPSK, 130 against 145.
-    const bool weak = settings.iterations == 2 &&
-                      format.fec == fec_rate::three_quarters &&
-                      frame.payload_code->num_symbols() > frame.payload_code->num_slots();
+    const fec_scheme& scheme = scheme_of(format.fec);
+    const bool ldpc = scheme.family == fec_family::ldpc;
     const bool qpsk = frame.header.qam_order == 4;
+    // Exact ML is slow, and nearer to capacity than this the linear passes deliver more.
+    // Only where layers overlap do two of them deliver less: with FEC 3/4, 130 of 300
+    // short packets of rate-2 QPSK against 145, and with LDPC, 383 of 600 of rate-3/2
+    // QPSK on a channel of rank one against 411.
+    const bool weak = settings.iterations == 2 &&
+                      (format.fec == fec_rate::three_quarters || (ldpc && qpsk)) &&
+                      frame.payload_code->num_symbols() > frame.payload_code->num_slots();
     // Above rate 1/2, LDPC gains less from iterating than from exact ML. With the wider
     // margin, 66 of 100 short packets of rate-2 QPSK arrive at rate 5/6, and with
     // this 93.
-    const fec_scheme& scheme = scheme_of(format.fec);
-    const bool ldpc = scheme.family == fec_family::ldpc;
     const float ample =
         ldpc && scheme.rate > 0.5 ? (qpsk ? 1 : 2) : (qpsk ? 4 : 6) - 2 * weak;
     if (settings.stages.has(stage::exact_fallback) && has_margin(ample))

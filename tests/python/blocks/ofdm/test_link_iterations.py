@@ -89,6 +89,13 @@ def test_more_iterations_deliver_what_fewer_do(fec, correlation, snr_db):
         fewer = arrived
 
 
+def test_two_iterations_of_ldpc_deliver_what_one_does_on_a_channel_of_rank_one():
+    channel = dict(profile="flat", rx_correlation=1)
+    frames = Frames("fgd_rate3_2", 4, 200, channel, fec="ldpc-1/2", packet_bytes=500)
+    one, two = (len(link.receive(frames.at(3), iterations=n).packets) for n in (1, 2))
+    assert two >= one > 50
+
+
 def test_the_output_is_the_same_for_any_number_of_threads():
     samples = frames_of("fgd_rate2", 4).at(3.5)
     samples[:, 20 * frames_of("fgd_rate2", 4).burst + 500:][:, :220] = 0  # a header
