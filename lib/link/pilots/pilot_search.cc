@@ -12,41 +12,67 @@ namespace gr::stbc::pilot_kernel::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-//! Adds one antenna's energy, and its correlations' power, for a start in each lane.
+constexpr hn::CappedTag<float, 16> d;
+using vec = hn::Vec<decltype(d)>;
+
+//! A correlation with one transmit antenna's pilots, for a start in each lane.
+struct correlation {
+    HWY_INLINE correlation() : rr(hn::Zero(d)), ii(rr), ir(rr), ri(rr) {}
+
+    HWY_INLINE void add(vec re, vec im, const ofdm::sample& pilot)
+    {
+        const vec pilot_re = hn::Set(d, pilot.real()),
+                  pilot_im = hn::Set(d, pilot.imag());
+        rr = hn::MulAdd(re, pilot_re, rr);
+        ii = hn::MulAdd(im, pilot_im, ii);
+        ir = hn::MulAdd(im, pilot_re, ir);
+        ri = hn::MulAdd(re, pilot_im, ri);
+    }
+
+    HWY_INLINE vec power_plus(vec sum) const
+    {
+        const vec re = hn::Add(rr, ii), im = hn::Sub(ir, ri);
+        return hn::MulAdd(re, re, hn::MulAdd(im, im, sum));
+    }
+
+    vec rr, ii, ir, ri;
+};
+
+//! Adds the power of one receive antenna's correlations, for every start.
 void add_antenna(const flat_pilots& pilots,
                  const float* real,
                  const float* imag,
-                 float* energy,
                  float* correlated)
 {
-    const hn::CappedTag<float, 16> d;
-    const unsigned length = pilots.length();
-    for (std::size_t i = 0; i < pilot_search::starts; i += hn::Lanes(d)) {
-        auto sum = hn::LoadU(d, energy + i);
-        for (unsigned n = 0; n < length; n++) {
-            const auto re = hn::LoadU(d, real + i + n), im = hn::LoadU(d, imag + i + n);
-            sum = hn::Add(sum, hn::MulAdd(re, re, hn::Mul(im, im)));
-        }
-        hn::StoreU(sum, d, energy + i);
-
-        sum = hn::LoadU(d, correlated + i);
-        for (unsigned tx = 0; tx < pilots.num_tx(); tx++) {
-            auto rr = hn::Zero(d), ii = rr, ir = rr, ri = rr;
+    const unsigned length = pilots.length(), last = pilots.num_tx() - 1;
+    // Two at a time, since the four sums of one would wait for their last step.
+    for (unsigned tx = 0; tx <= last; tx += 2) {
+        const ofdm::sample* ones = &pilots.of(tx)[0];
+        const ofdm::sample* others = &pilots.of(std::min(tx + 1, last))[0];
+        for (std::size_t i = 0; i < pilot_search::starts; i += hn::Lanes(d)) {
+            correlation one, other;
             for (unsigned n = 0; n < length; n++) {
-                const auto re = hn::LoadU(d, real + i + n),
-                           im = hn::LoadU(d, imag + i + n);
-                const auto pilot_re = hn::Set(d, pilots.of(tx)[n].real());
-                const auto pilot_im = hn::Set(d, pilots.of(tx)[n].imag());
-                rr = hn::MulAdd(re, pilot_re, rr);
-                ii = hn::MulAdd(im, pilot_im, ii);
-                ir = hn::MulAdd(im, pilot_re, ir);
-                ri = hn::MulAdd(re, pilot_im, ri);
+                const vec re = hn::LoadU(d, real + i + n),
+                          im = hn::LoadU(d, imag + i + n);
+                one.add(re, im, ones[n]);
+                other.add(re, im, others[n]);
             }
-            const auto re = hn::Add(rr, ii), im = hn::Sub(ir, ri);
-            sum = hn::MulAdd(re, re, hn::MulAdd(im, im, sum));
+            const vec sum = one.power_plus(hn::LoadU(d, correlated + i));
+            hn::StoreU(tx < last ? other.power_plus(sum) : sum, d, correlated + i);
         }
-        hn::StoreU(sum, d, correlated + i);
     }
+}
+
+//! Adds up `length` powers from every start.
+void add_windows(const float* HWY_RESTRICT power,
+                 unsigned length,
+                 float* HWY_RESTRICT sums)
+{
+    for (unsigned n = 0; n < length; n++)
+        for (std::size_t i = 0; i < pilot_search::starts; i += hn::Lanes(d))
+            hn::StoreU(hn::Add(hn::LoadU(d, sums + i), hn::LoadU(d, power + i + n)),
+                       d,
+                       sums + i);
 }
 
 } // namespace gr::stbc::pilot_kernel::HWY_NAMESPACE
@@ -57,13 +83,16 @@ namespace gr::stbc {
 namespace pilot_kernel {
 
 HWY_EXPORT(add_antenna);
+HWY_EXPORT(add_windows);
 
 auto best_add_antenna() { return &HWY_DYNAMIC_DISPATCH(add_antenna); }
+auto best_add_windows() { return &HWY_DYNAMIC_DISPATCH(add_windows); }
 
 } // namespace pilot_kernel
 
 pilot_search::pilot_search(const flat_pilots& pilots, unsigned num_rx)
-    : d_pilots(pilots), d_num_rx(num_rx), d_real(symbols()), d_imag(symbols())
+    : d_pilots(pilots), d_num_rx(num_rx), d_real(symbols()), d_imag(symbols()),
+      d_power(symbols())
 {
 }
 
@@ -72,16 +101,19 @@ void pilot_search::slide(const ofdm::sample* samples,
                          unsigned step,
                          shares& result)
 {
-    shares energy{};
     result.fill(0);
+    std::fill(d_power.begin(), d_power.end(), 0);
     for (unsigned rx = 0; rx < d_num_rx; rx++, samples += stride) {
         for (std::size_t n = 0; n < d_real.size(); n++) {
             d_real[n] = samples[n * step].real();
             d_imag[n] = samples[n * step].imag();
+            d_power[n] += std::norm(samples[n * step]);
         }
         pilot_kernel::best_add_antenna()(
-            d_pilots, d_real.data(), d_imag.data(), energy.data(), result.data());
+            d_pilots, d_real.data(), d_imag.data(), result.data());
     }
+    shares energy{};
+    pilot_kernel::best_add_windows()(d_power.data(), d_pilots.length(), energy.data());
     const float scale = static_cast<float>(d_pilots.num_tx()) / d_pilots.length();
     for (unsigned i = 0; i < starts; i++)
         result[i] = energy[i] > 0 ? scale * result[i] / energy[i] : 0;

@@ -32,6 +32,7 @@ private:
     const flat_pilots d_pilots;
     const unsigned d_num_rx;
     std::vector<float> d_real, d_imag; // of one antenna's symbols
+    std::vector<float> d_power;        // of those of all antennas
 };
 
 } // namespace gr::stbc
