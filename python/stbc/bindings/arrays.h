@@ -3,6 +3,7 @@
 
 #include "registry.h"
 
+#include <boost/container/small_vector.hpp>
 #include <pybind11/numpy.h>
 
 #include <string>
@@ -24,7 +25,8 @@ inline std::string shape_text(const py::array& array)
     return py::str(array.attr("shape"));
 }
 
-using array_shape = std::vector<py::ssize_t>;
+//! It is kept off the heap, since a call on a few codewords makes a dozen.
+using array_shape = boost::container::small_vector<py::ssize_t, 6>;
 
 //! The shape without its last so many axes.
 inline array_shape batch_of(const py::array& array, py::ssize_t last_axes)

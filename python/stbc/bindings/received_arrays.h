@@ -57,7 +57,9 @@ public:
         if (!broadcasts(batch_of(variances, 0), d_batch))
             throw py::value_error(
                 py::str("noise_var has shape {}; for Y it must be one number, or {}")
-                    .format(shape_text(variances), py::tuple(py::cast(d_batch))));
+                    .format(shape_text(variances),
+                            py::tuple(
+                                py::cast(std::vector(d_batch.begin(), d_batch.end())))));
         if (variances.size() == 1)
             return *variances.data();
         dense_array<float> gains(joined(batch_of(variances, 0), { 1, 1 }));
