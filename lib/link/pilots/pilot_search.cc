@@ -8,7 +8,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace gr::stbc::pilot_kernel::HWY_NAMESPACE {
+namespace gr::stbc::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -75,20 +75,14 @@ void add_windows(const float* HWY_RESTRICT power,
                        sums + i);
 }
 
-} // namespace gr::stbc::pilot_kernel::HWY_NAMESPACE
+} // namespace gr::stbc::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace gr::stbc {
-namespace pilot_kernel {
 
 HWY_EXPORT(add_antenna);
 HWY_EXPORT(add_windows);
-
-auto best_add_antenna() { return &HWY_DYNAMIC_DISPATCH(add_antenna); }
-auto best_add_windows() { return &HWY_DYNAMIC_DISPATCH(add_windows); }
-
-} // namespace pilot_kernel
 
 pilot_search::pilot_search(const flat_pilots& pilots, unsigned num_rx)
     : d_pilots(pilots), d_num_rx(num_rx), d_real(symbols()), d_imag(symbols()),
@@ -109,11 +103,11 @@ void pilot_search::slide(const ofdm::sample* samples,
             d_imag[n] = samples[n * step].imag();
             d_power[n] += std::norm(samples[n * step]);
         }
-        pilot_kernel::best_add_antenna()(
-            d_pilots, d_real.data(), d_imag.data(), result.data());
+        HWY_DYNAMIC_DISPATCH(add_antenna)
+        (d_pilots, d_real.data(), d_imag.data(), result.data());
     }
     shares energy{};
-    pilot_kernel::best_add_windows()(d_power.data(), d_pilots.length(), energy.data());
+    HWY_DYNAMIC_DISPATCH(add_windows)(d_power.data(), d_pilots.length(), energy.data());
     const float scale = static_cast<float>(d_pilots.num_tx()) / d_pilots.length();
     for (unsigned i = 0; i < starts; i++)
         result[i] = energy[i] > 0 ? scale * result[i] / energy[i] : 0;

@@ -102,7 +102,7 @@ place_window(delay_profile profile, int prefix, unsigned pairs, sync_estimate sy
     // powers varies by 1 / sqrt(pairs) of its mean, and the floor is four such deviations
     // up.
     const int half = profile.size() / 2;
-    std::array<float, link_limits::fft_lens.back()> sorted;
+    std::array<float, link_limits::fft_lens.back()> sorted{};
     float* end = std::copy(profile.power.begin(), profile.power.end(), sorted.data());
     std::nth_element(sorted.data(), &sorted[half], end);
     const float floor = sorted[half] * (1 + 4 / std::sqrt(1.0F * pairs));
