@@ -28,6 +28,11 @@ inline std::string shape_text(const py::array& array)
 //! It is kept off the heap, since a call on a few codewords makes a dozen.
 using array_shape = boost::container::small_vector<py::ssize_t, 6>;
 
+inline py::tuple as_tuple(const array_shape& shape)
+{
+    return py::cast(std::vector(shape.begin(), shape.end()));
+}
+
 //! The shape without its last so many axes.
 inline array_shape batch_of(const py::array& array, py::ssize_t last_axes)
 {

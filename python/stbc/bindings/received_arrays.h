@@ -33,11 +33,11 @@ public:
         check_shapes(transposed.value_or(false));
         d_count = d_samples.size() / (d_slots * d_rx);
         if (d_channel.ndim() > 2 && batch_of(d_channel, 2) != d_batch)
-            d_channel = complex_array(
-                numpy("broadcast_to")(d_channel,
-                                      joined(d_batch,
-                                             { d_channel.shape(d_channel.ndim() - 2),
-                                               d_channel.shape(d_channel.ndim() - 1) })));
+            d_channel = complex_array(numpy("broadcast_to")(
+                d_channel,
+                as_tuple(joined(d_batch,
+                                { d_channel.shape(d_channel.ndim() - 2),
+                                  d_channel.shape(d_channel.ndim() - 1) }))));
         if (transposed == true) {
             d_samples = complex_array(d_samples.attr("swapaxes")(-1, -2));
             d_channel = complex_array(d_channel.attr("swapaxes")(-1, -2));
@@ -57,9 +57,7 @@ public:
         if (!broadcasts(batch_of(variances, 0), d_batch))
             throw py::value_error(
                 py::str("noise_var has shape {}; for Y it must be one number, or {}")
-                    .format(shape_text(variances),
-                            py::tuple(
-                                py::cast(std::vector(d_batch.begin(), d_batch.end())))));
+                    .format(shape_text(variances), as_tuple(d_batch)));
         if (variances.size() == 1)
             return *variances.data();
         dense_array<float> gains(joined(batch_of(variances, 0), { 1, 1 }));
@@ -71,7 +69,8 @@ public:
                        [](float each) {
                            return each >= 0 ? 1 / std::sqrt(std::max(each, 1e-30F)) : 0;
                        });
-        const py::object each = numpy("broadcast_to")(gains, joined(d_batch, { 1, 1 }));
+        const py::object each =
+            numpy("broadcast_to")(gains, as_tuple(joined(d_batch, { 1, 1 })));
         d_samples = complex_array(d_samples * each);
         d_channel = complex_array(d_channel * each);
         return 1;
