@@ -10,6 +10,7 @@ dependencies:
   - matplotlib-base
   - numpy
   - pyqtgraph
+  - qwt 6.3.0 *_0  # later builds are for Qt 6, and crash the plots of GNU Radio 3.10
   - scipy
   - tqdm
   # build:

@@ -51,6 +51,9 @@ print(*Config(**{k: known[k] for k in known if k in taken}).block_paths, sep="\\
 GRC_WINDOW = """
 import gi, cairo, PyQt5.QtWidgets, gnuradio.qtgui
 gi.require_version("Gtk", "3.0")
+maps = open("/proc/self/maps").read()
+if "libQt5Core" in maps and "libQt6Core" in maps:
+    raise ImportError("Qwt is built for Qt 6, and GNU Radio for Qt 5")
 print("GTK and Qt are there")
 """
 
@@ -125,7 +128,9 @@ def _findings(places: Places) -> Iterator[Finding]:
         (
             "GRC's window and Qt plots",
             GRC_WINDOW,
-            _install("gnuradio gir1.2-gtk-3.0", "gnuradio-grc gnuradio-qtgui"),
+            _install(
+                "gnuradio gir1.2-gtk-3.0", "gnuradio-grc gnuradio-qtgui 'qwt=6.3.0=*_0'"
+            ),
         ),
         (
             "UHD, for radios",

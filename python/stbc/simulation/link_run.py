@@ -5,6 +5,7 @@ Each unit is a flowgraph of its own, with its own seed, so units can run in any 
 """
 
 import contextlib
+import ctypes
 import math
 import os
 import random
@@ -180,12 +181,16 @@ def receiver_speed(link: Link) -> float:
 @contextlib.contextmanager
 def _files_in_memory(count: int) -> Iterator[List[str]]:
     """Paths for GNU Radio's file blocks, which need no disk and leave nothing behind."""
-    numbers = [os.memfd_create("samples") for _ in range(count)]
-    try:
+    # The Python of conda-forge has no os.memfd_create.
+    create = ctypes.CDLL(None, use_errno=True).memfd_create
+    with contextlib.ExitStack() as files:
+        numbers = []
+        for _ in range(count):
+            if (number := create(b"samples", 0)) < 0:
+                raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+            files.callback(os.close, number)
+            numbers.append(number)
         yield [f"/proc/self/fd/{number}" for number in numbers]
-    finally:
-        for number in numbers:
-            os.close(number)
 
 
 def _time_receiver(link: Link, paths: List[str], samples: int) -> float:

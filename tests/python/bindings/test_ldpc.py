@@ -51,7 +51,7 @@ def test_the_decoder_matches_the_model_on_every_target(fec, size, above_db):
 
 
 # Shannon's limits for BPSK at these rates.
-@pytest.mark.parametrize("fec, limit_db", zip(EDGES, [0.19, 1.06, 1.63, 2.36]))
+@pytest.mark.parametrize("fec, limit_db", [*zip(EDGES, [0.19, 1.06, 1.63, 2.36])])
 def test_the_code_works_within_1_db_of_capacity(fec, limit_db):
     rng, decoder = np.random.default_rng(2), stbc.fec_decoder(1004, fec)
     lost = 0

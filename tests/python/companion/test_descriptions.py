@@ -8,8 +8,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import gr, stbc
-from gnuradio.grc.core.platform import Platform
-from grc_cache import use_private_cache
+from grc_cache import private_platform
 
 DESCRIPTIONS = Path(__file__).parents[3] / "grc"
 BLOCKS = sorted(path.name[5:].split(".")[0] for path in DESCRIPTIONS.glob("*.block.yml"))
@@ -27,8 +26,7 @@ FLAT = {"code": "stbc.code('fgd_rate1')"}
 @pytest.fixture(scope="module")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        use_private_cache(patch, tmp_path_factory.mktemp("grc"))
-        platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
+        platform = private_platform(patch, tmp_path_factory.mktemp("grc"))
         stock = [path for path in platform.config.block_paths
                  if (Path(path) / "options.block.yml").exists()]
         files = [f"{stock[0]}/{name}.yml" for name in

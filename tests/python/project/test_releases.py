@@ -17,12 +17,11 @@ import public_interface
 import pytest
 import yaml
 from frame_model import code_id
-from gnuradio import gr, stbc
-from gnuradio.grc.core.platform import Platform
+from gnuradio import stbc
 from gnuradio.stbc.cli.main import main
 from gnuradio.stbc.simulation import per_setup
 from gnuradio.stbc.transfer.outgoing import OutgoingFile
-from grc_cache import use_private_cache
+from grc_cache import private_platform
 
 ROOT = Path(__file__).parents[3]
 RELEASES = sorted(path.name for path in Path(__file__).parent.glob("release_*"))
@@ -69,11 +68,10 @@ def test_the_codes_keep_their_weights_and_so_their_ids():
 
 
 def test_the_examples_open_and_compile(tmp_path, monkeypatch):
-    use_private_cache(monkeypatch, tmp_path)
+    platform = private_platform(monkeypatch, tmp_path)
     examples = sorted(Path("examples").glob("*.grc"))
     used = {block["id"] for path in examples
             for block in yaml.safe_load(path.read_text())["blocks"]} | {"options"}
-    platform = Platform(name="test", prefs=gr.prefs(), version=gr.version())
     # To read every stock description would take ten seconds.
     platform.build_library([
         str(path) for folder in platform.config.block_paths

@@ -54,7 +54,7 @@ def main():
         found["packets on the cluster"] = packet_counts(scheduler=address)
         for nanny in cluster.workers.values():
             nanny.close_gracefully()  # It will not replace its worker.
-        client.register_worker_plugin(Doomed())
+        (getattr(client, "register_plugin", 0) or client.register_worker_plugin)(Doomed())
         found["killed"] = counts(scheduler=address)
         found["workers left"] = len(client.nthreads())
     workers.CONNECT_SECONDS = 1

@@ -1,10 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps the tests out of the user's cache of GRC's block descriptions."""
 
+import inspect
+
+from gnuradio import gr
 from gnuradio.grc.core.cache import Cache
+from gnuradio.grc.core.Config import Config
+from gnuradio.grc.core.platform import Platform
 
 
-def use_private_cache(patch, folder):
+def private_platform(patch, folder):
     # Each release of GNU Radio finds the file in another way, but all pass it here.
     patch.setattr("gnuradio.grc.core.platform.Cache",
                   lambda _, **options: Cache(str(folder / "cache.json"), **options))
+    settings = dict(name="test", prefs=gr.prefs(), version=gr.version())
+    if "install_prefix" in inspect.signature(Config).parameters:
+        settings["install_prefix"] = gr.prefix()
+    return Platform(**settings)
