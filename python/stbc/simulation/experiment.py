@@ -129,7 +129,9 @@ class Experiment:
             self._running[future] = (total, batch)
 
     def _collect(self) -> None:
-        for future in wait(self._running, 0.2, FIRST_COMPLETED).done:
+        """In the order of their start: a batch counts only after those before it."""
+        done = wait(self._running, 0.2, FIRST_COMPLETED).done
+        for future in [each for each in self._running if each in done]:
             total, batch = self._running.pop(future)
             total.add(batch, *future.result())
 

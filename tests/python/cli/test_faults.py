@@ -140,8 +140,8 @@ CASES = {
     "info": Case("alamouti", "", "gnuradio.stbc.cli.info:code_report", check_printed),
     "design": Case("alamouti --ber 0.05 --effort 0.001 -o new.json", "",
                    "gnuradio.stbc.designer.search:_design_code", check_design),
-    "ber": Case("--code siso --snr 3 --csv r.csv --codewords 300", "--codewords 1e15",
-                COUNTED, check_sweep),
+    "ber": Case("--code siso --snr 3 --csv r.csv --codewords 300 --workers 1",
+                "--codewords 1e15", COUNTED, check_sweep),
     "per": Case("--code siso --snr 3 --csv r.csv --packet-bytes 9 --packets 50 "
                 "--workers 1", "--packets 1e15", COUNTED, check_sweep),
     "paper": Case("-o . --format svg --codewords 9", "--codewords 1e12", COUNTED,

@@ -238,7 +238,8 @@ def test_signals_never_break_into_a_lock_or_the_output(monkeypatch, number):
     monkeypatch.setattr(sweep, "write_csv", with_two_signals(sweep.write_csv))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
-        assert ber("--code siso --snr 3 --codewords 1e12 --csv r.csv") == 130
+        # With one worker, the first batch to end is the first that counts.
+        assert ber("--code siso --snr 3 --codewords 1e12 --csv r.csv --workers 1") == 130
     finally:
         signal.signal(signal.SIGINT, before)
     assert set(survived) == {"add", "write_csv"} and rows("r.csv")[0]["finished"] == "0"
