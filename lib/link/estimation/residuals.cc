@@ -65,7 +65,7 @@ void symbol_error_finder::add(const step_residual& step)
 }
 
 //! The variance that the estimates have beyond their own errors, by the method of
-//! moments.
+//! moments. It is 0 unless it stands out from chance, which saves most frames the work.
 float symbol_error_finder::true_variance(const std::vector<estimate>& estimates)
 {
     float excess = 0, total = 1e-9F;
@@ -73,7 +73,8 @@ float symbol_error_finder::true_variance(const std::vector<estimate>& estimates)
         excess += precision > 0 ? error * error * precision - 1 : 0;
         total += precision;
     }
-    return std::max(excess, 0.0F) / total;
+    // A sum of n squared normal variables has a variance of 2 n.
+    return excess > 2 * std::sqrt(2.0F * estimates.size()) ? excess / total : 0;
 }
 
 std::vector<symbol_correction> symbol_error_finder::found() const
@@ -83,7 +84,8 @@ std::vector<symbol_correction> symbol_error_finder::found() const
     };
     const float phases = true_variance(d_phases), gains = true_variance(d_gains);
     std::vector<symbol_correction> corrections;
-    for (std::size_t symbol = 0; symbol < d_phases.size(); symbol++) {
+    for (std::size_t symbol = 0; phases + gains > 0 && symbol < d_phases.size();
+         symbol++) {
         if (!(d_phases[symbol].precision > 1))
             continue;
         corrections.push_back({ symbol, -wiener(d_phases[symbol], phases), {} });

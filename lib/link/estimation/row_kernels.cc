@@ -88,10 +88,15 @@ void correlate_sized(const residual_job& given)
             vec expected_power = all(0), residual_power = all(0);
             for (unsigned lane = 0; lane < band_carriers; lane += num_lanes) {
                 complex_vec expected = all_complex(0);
-                for (unsigned tx = 0; tx < num_tx; tx++)
-                    expected = add_product(load(sent[tx], lane),
-                                           load(job.channel[tx * job.num_rx + rx], lane),
-                                           expected);
+                // Only an addition then waits for the antenna before.
+                for (unsigned tx = 0; tx < num_tx; tx++) {
+                    const complex_vec part =
+                        product(load(sent[tx], lane),
+                                load(job.channel[tx * job.num_rx + rx], lane));
+                    expected = tx == 0 ? part
+                                       : complex_vec{ expected.re + part.re,
+                                                      expected.im + part.im };
+                }
                 const complex_vec cell =
                     load(job.received[symbol * job.num_rx + rx], lane);
                 const complex_vec residual{ cell.re - expected.re,

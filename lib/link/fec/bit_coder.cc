@@ -137,7 +137,8 @@ void bit_coder::decode(const bit_format& format,
     const bit_grid& grid = format.grid;
     d_channel_bits.resize(order == bit_order::rows ? grid.size() / band_data * row_lanes
                                                    : grid.size());
-    round_soft_bits(llrs, scale, limit, d_channel_bits.size(), d_channel_bits.data());
+    (order == bit_order::rows ? round_soft_rows : round_soft_bits)(
+        { llrs, d_channel_bits.size() }, scale, limit, d_channel_bits.data());
     d_copies.resize(grid.size());
     codec.deinterleave(grid, order, d_channel_bits, d_copies);
     scramble(format, d_copies.data());

@@ -24,7 +24,7 @@ public:
     {
         const float steps = d_codec->llrs.steps_per_nat;
         round_soft_bits(
-            llrs, steps, d_codec->llrs.largest_input, d_soft.size(), d_soft.data());
+            { llrs, d_soft.size() }, steps, d_codec->llrs.largest_input, d_soft.data());
         d_codec->begin_frame(d_fec, d_bytes);
         d_codec->decode(d_soft, { message, d_bytes });
         if (extrinsic == nullptr)

@@ -13,19 +13,33 @@ using namespace simd::HWY_NAMESPACE;
 
 constexpr hn::Rebind<soft_bit, float_tag> narrow;
 
-void round_lanes(
-    const float* from, float scale, float limit, std::size_t count, soft_bit* to)
+//! After the sum, the low byte of the float is the rounded value in two's complement.
+HWY_INLINE auto rounded(vec llr, float scale, float limit)
 {
-    const auto rounded = [&](vec llr) STBC_INLINE_LAMBDA {
-        return hn::NearestInt(
-            hn::IfThenZeroElse(hn::IsNaN(llr), clamped(llr * all(scale), -limit, limit)));
-    };
+    constexpr hn::RebindToUnsigned<float_tag> words;
+    const vec steps =
+        clamped(hn::IfThenZeroElse(hn::IsNaN(llr), llr) * all(scale), -limit, limit);
+    return hn::BitCast(narrow,
+                       hn::TruncateTo(hn::RebindToUnsigned<decltype(narrow)>(),
+                                      hn::BitCast(words, steps + all(0x1.8p23F))));
+}
+
+void round_lanes(span<const float> from, float scale, float limit, soft_bit* to)
+{
     std::size_t i = 0;
-    for (; i + num_lanes <= count; i += num_lanes)
-        hn::StoreU(
-            hn::DemoteTo(narrow, rounded(hn::LoadU(floats, from + i))), narrow, to + i);
-    for (; i < count; i++)
-        to[i] = hn::GetLane(rounded(all(from[i])));
+    for (; i + num_lanes <= from.size(); i += num_lanes)
+        hn::StoreU(rounded(hn::LoadU(floats, &from[i]), scale, limit), narrow, to + i);
+    for (; i < from.size(); i++)
+        to[i] = hn::GetLane(rounded(all(from[i]), scale, limit));
+}
+
+void round_row_lanes(span<const float> from, float scale, float limit, soft_bit* to)
+{
+    for (std::size_t row = 0; row < from.size(); row += row_lanes)
+#pragma GCC unroll 6
+        for (std::size_t i = row; i < row + band_data; i += num_lanes)
+            hn::StoreU(
+                rounded(hn::LoadU(floats, &from[i]), scale, limit), narrow, to + i);
 }
 
 void expand_lanes(span<const soft_bit> from, float scale, float* to)
@@ -90,6 +104,7 @@ HWY_AFTER_NAMESPACE();
 namespace gr::stbc::ofdm {
 
 HWY_EXPORT(round_lanes);
+HWY_EXPORT(round_row_lanes);
 HWY_EXPORT(expand_lanes);
 HWY_EXPORT(negate_lanes);
 HWY_EXPORT(transpose_lanes);
@@ -104,10 +119,14 @@ void expand_soft_rows(span<const soft_bit> from, float scale, float* to)
     HWY_DYNAMIC_DISPATCH(expand_lanes)(from, scale, to);
 }
 
-void round_soft_bits(
-    const float* from, float scale, float limit, std::size_t count, soft_bit* to)
+void round_soft_bits(span<const float> from, float scale, float limit, soft_bit* to)
 {
-    HWY_DYNAMIC_DISPATCH(round_lanes)(from, scale, limit, count, to);
+    HWY_DYNAMIC_DISPATCH(round_lanes)(from, scale, limit, to);
+}
+
+void round_soft_rows(span<const float> from, float scale, float limit, soft_bit* to)
+{
+    HWY_DYNAMIC_DISPATCH(round_row_lanes)(from, scale, limit, to);
 }
 
 void transpose_soft_bits(const soft_bit* from,

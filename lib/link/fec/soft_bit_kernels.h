@@ -9,8 +9,9 @@
 namespace gr::stbc::ofdm {
 
 //! to[i] = from[i] * scale, rounded, and held within +-limit. NaN counts as 0.
-void round_soft_bits(
-    const float* from, float scale, float limit, std::size_t count, soft_bit* to);
+void round_soft_bits(span<const float> from, float scale, float limit, soft_bit* to);
+//! The same in the lanes of each row that hold data.
+void round_soft_rows(span<const float> from, float scale, float limit, soft_bit* to);
 
 //! to[i] = from[i] * scale, in the lanes of each row that hold data.
 void expand_soft_rows(span<const soft_bit> from, float scale, float* to);

@@ -18,6 +18,10 @@ constexpr float stalled_share = 0.93F;
 //! of one bit. Doing so from the first pass on, and at 2/3, delivers no more. Never doing
 //! so loses six packets in a hundred more.
 constexpr float refining_share = 0.45F;
+//! After a pass that leaves only this share, the next mostly succeeds with the channel as
+//! it is. Putting the estimate off saves 2% to 7% of the time and loses no packet, if
+//! there are passes to spare. At 0.35 it saves less.
+constexpr float plunging_share = 0.2F;
 //! The LDPC decoder's entropy falls slowly until it nearly succeeds. Of 400 packets of
 //! rate-3/2 16-QAM at 7 dB, these deliver about 350, and 0.93 and 2/3 about 335.
 constexpr float ldpc_stalled_share = 0.98F;
@@ -76,6 +80,9 @@ pass_kind next_pass(const frame_progress& progress)
         return pass_kind::exact;
     if (so_far.stalled)
         return pass_kind::none;
+    const float before = passes.size() > 1 ? passes.end()[-2].entropy : 1;
+    if (passes.back().entropy < plunging_share * before && passes.size() + 3 < max_passes)
+        return pass_kind::linear;
     const float refining = ldpc ? ldpc_refining_share : refining_share;
     return passes.back().entropy < refining * so_far.refined_at ? pass_kind::refined
                                                                 : pass_kind::linear;

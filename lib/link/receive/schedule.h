@@ -38,9 +38,10 @@ struct frame_progress {
 };
 
 /*!
- * From 2 on, a larger max_passes never loses a frame that a smaller one delivers. It runs
- * the same linear passes and more, and an exact pass gives the same whenever it comes.
- * With an ample margin, that is also the one pass that a max_passes of 1 gives.
+ * From 2 on, a larger max_passes delivers the frames that a smaller one does. It runs the
+ * same linear passes and more, and puts a refinement off only if it has passes to spare.
+ * An exact pass gives the same whenever it comes. With an ample margin, that is also the
+ * one pass that a max_passes of 1 gives.
  */
 STBC_API pass_kind next_pass(const frame_progress& progress);
 

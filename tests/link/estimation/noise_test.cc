@@ -73,12 +73,12 @@ TEST(symbol_errors, are_undone_where_they_are_clear_and_not_where_they_are_noise
         finder.add(step);
         return finder.found();
     };
-    const symbol_correction clear = corrections(1e5).at(0), faint = corrections(5).at(0);
+    const symbol_correction clear = corrections(1e5).at(0);
     EXPECT_EQ(clear.symbol, 7);
     EXPECT_NEAR(clear.phase, -0.2, 1e-3);
     EXPECT_NEAR(clear.gains[0], 1 / 1.1, 1e-3);
-    EXPECT_EQ(faint.phase, 0);
-    EXPECT_EQ(faint.gains[0], 1);
+    // Here the phases are 1.4 deviations of their noise, which chance often gives.
+    EXPECT_TRUE(corrections(25).empty());
 }
 
 //! A frame of rate-1 QPSK through gains that turn at their own speeds, with noise at -30

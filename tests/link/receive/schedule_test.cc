@@ -25,6 +25,13 @@ TEST(schedule, refines_the_channel_whenever_the_entropy_has_more_than_halved)
     EXPECT_EQ(passes_of({ 6, true, {}, slim }, falling), "llrlrl");
 }
 
+TEST(schedule, puts_the_refinement_off_after_a_plunge_if_there_are_passes_to_spare)
+{
+    const std::vector<float> plunging{ 0.1, 0.08, 0.06, 0.05, 0.04 };
+    EXPECT_EQ(passes_of({ 5, true, {}, slim }, plunging), "llrll");
+    EXPECT_EQ(passes_of({ 4, true, {}, slim }, plunging), "lrll");
+}
+
 TEST(schedule, gives_up_when_the_passes_stall_or_the_channel_is_too_poor)
 {
     EXPECT_EQ(passes_of({ 6, true, {}, slim }, stuck), "llr");

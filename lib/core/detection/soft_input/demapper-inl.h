@@ -19,11 +19,13 @@ namespace gr::stbc::simd::HWY_NAMESPACE {
 //! is 1e-4 on the odd integers of 256-QAM.
 constexpr float least_variance = 6e-7F;
 
+//! Below this a chance no longer matters, and products of four stay normal numbers.
+HWY_INLINE vec floored(vec log_chance) { return hn::Max(log_chance, all(-20)); }
+
 //! e^x for x up to 0, to five digits, in a third of the steps of Highway's Exp().
 HWY_INLINE vec quick_exp(vec x)
 {
-    // Below this the result no longer matters, and products of four stay normal numbers.
-    const vec power = hn::Max(x, all(-20)) * all(1.44269504F);
+    const vec power = floored(x) * all(1.44269504F);
     // The sum is rounded to a whole number, which its low bits then hold.
     const vec whole = power + all(0x1.8p23F);
     const vec rest = power - (whole - all(0x1.8p23F));
@@ -34,14 +36,16 @@ HWY_INLINE vec quick_exp(vec x)
         floats, hn::BitCast(ints, sum) + hn::ShiftLeft<23>(hn::BitCast(ints, whole)));
 }
 
-//! The same to 3%, by writing a float's bits (Schraudolph, 1999).
+//! e^x to 3%, by writing a float's bits (Schraudolph, 1999). x is within +-80.
 HWY_INLINE vec rough_exp(vec x)
 {
     // Beside 512, the exponent wanted lies 9 bits under its place.
-    const vec power =
-        hn::MulAdd(hn::Max(x, all(-20)), all(1.44269504F), all(512 + 126.957F));
+    const vec power = hn::MulAdd(x, all(1.44269504F), all(512 + 126.957F));
     return hn::BitCast(floats, hn::ShiftLeft<9>(hn::BitCast(ints, power)));
 }
+
+//! A coarse LLR, held to where its symbol's variance is about least_variance.
+HWY_INLINE vec limited(vec llr) { return clamped(llr, -14, 14); }
 
 //! A Gaussian for each row of the layout: 1 / its variance, and its mean times that.
 struct gaussians {
@@ -74,6 +78,9 @@ public:
         if constexpr (Bits == 1)
             if (priors.coarse)
                 return binary_moments(p, which, priors, out);
+        if constexpr (Bits == 2)
+            if (priors.coarse)
+                return quaternary_moments(p, which, priors, out);
         vec chances[code::max_symbols][size];
         vec(*next)[size] = chances;
         for_each_symbol(
@@ -81,7 +88,8 @@ public:
                 vec chance[size] = { all(1) };
                 for (unsigned bit = 0; bit < Bits; bit++) {
                     const vec doubt = hn::Or(a.priors[bit], all(-0.0F));
-                    const vec odds = priors.coarse ? rough_exp(doubt) : quick_exp(doubt);
+                    const vec odds =
+                        priors.coarse ? rough_exp(floored(doubt)) : quick_exp(doubt);
                     const mask is_one = a.priors[bit] > all(0);
                     for (unsigned label = 0; label < 1U << bit; label++) {
                         chance[label | 1U << bit] =
@@ -117,7 +125,7 @@ public:
                             for (unsigned label = 1; label < size; label++)
                                 best = hn::Max(best, metric[label]);
                             for (unsigned label = 0; label < size; label++)
-                                (*next)[label] = rough_exp(metric[label] - best);
+                                (*next)[label] = rough_exp(floored(metric[label] - best));
                             next++;
                         });
         fit(p, which, chances, out);
@@ -188,19 +196,50 @@ private:
         const std::vector<float>& levels = (*p.axes)[which].levels;
         const float step = levels[1] - levels[0];
         const vec centre = all(levels[0] + step / 2), scale = all(1 / (step * step));
-        const vec half = all(0.5F / step), most = all(14); // as for least_variance
+        const vec half = all(0.5F / step);
         for_each_symbol(p,
                         which,
                         priors,
                         [&](const axis& a, unsigned row, unsigned) STBC_INLINE_LAMBDA {
-                            const vec llr =
-                                hn::Min(hn::Max(a.priors[0], hn::Neg(most)), most);
+                            const vec llr = limited(a.priors[0]);
                             const vec up = rough_exp(llr), down = rough_exp(hn::Neg(llr));
                             const vec precision = (up + down + all(2)) * scale;
                             out.precision[row] = precision;
                             out.information[row] =
                                 hn::MulAdd(up - down, half, centre * precision);
                         });
+    }
+
+    //! Four levels have the chances 1, a, b and a b. Their variance is a sum over the six
+    //! pairs, in which nothing cancels.
+    static HWY_INLINE void quaternary_moments(const pic_program& p,
+                                              unsigned which,
+                                              llr_lanes priors,
+                                              gaussians out)
+    {
+        const float* levels = (*p.axes)[which].levels.data();
+        const auto pair = [levels](unsigned i, unsigned j) STBC_INLINE_LAMBDA {
+            return all((levels[i] - levels[j]) * (levels[i] - levels[j]));
+        };
+        const vec by_a = pair(0, 1), by_b = pair(0, 2), by_ab = pair(0, 3) + pair(1, 2),
+                  by_aab = pair(1, 3), by_abb = pair(2, 3);
+        for_each_symbol(
+            p,
+            which,
+            priors,
+            [&](const axis& x, unsigned row, unsigned) STBC_INLINE_LAMBDA {
+                const vec a = rough_exp(limited(x.priors[0])),
+                          b = rough_exp(limited(x.priors[1]));
+                const vec total = hn::MulAdd(a + all(1), b, a + all(1));
+                const vec first = hn::MulAdd(hn::MulAdd(a, x.levels[3], x.levels[2]),
+                                             b,
+                                             hn::MulAdd(a, x.levels[1], x.levels[0]));
+                const vec both = hn::MulAdd(a, by_aab, hn::MulAdd(b, by_abb, by_ab));
+                const vec share =
+                    total / hn::MulAdd(a * b, both, hn::MulAdd(a, by_a, b * by_b));
+                out.precision[row] = share * total;
+                out.information[row] = share * first;
+            });
     }
 
     //! From chances of which the greatest is about 1, with one division. Each step waits

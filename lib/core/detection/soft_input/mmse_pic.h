@@ -22,8 +22,8 @@ struct pic_job {
     real_row* llrs = nullptr;             //!< [block][bit], extrinsic
     //! [block][symbol]: the unbiased estimate of each symbol; null if not wanted.
     complex_row* equalised = nullptr;
-    //! [block][2][real symbol]: gets each symbol's Gaussian likelihood; null if not
-    //! wanted.
+    //! Two rows for each real symbol of each block, which get the symbols' Gaussian
+    //! likelihoods in an order of the kernel's own; null if not wanted.
     real_row* likelihoods = nullptr;
     //! Takes a step of expectation propagation (Cespedes et al., 2014) from the
     //! likelihoods that the last call left, which brings the result nearer to ML. It

@@ -20,11 +20,12 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
 
 /*!
- * \brief G + diag(1 / v) = L D L^T, and what follows of its inverse S. Triangles are
+ * \brief G + diag(1 / v) = L^T D L, and what follows of its inverse S. Triangles are
  * packed.
  *
- * The plan's sliced symbols come first. They do not interfere with one another, so their
- * part of L is zero, and their columns need no elimination.
+ * The rows are eliminated from the last up, so what is left always begins at the same
+ * place. The plan's sliced symbols are the last. They do not interfere with one another,
+ * so their part of L is zero, and their rows need no elimination.
  */
 struct mmse_system {
     unsigned size;
@@ -55,92 +56,91 @@ HWY_INLINE vec set_pivot(const mmse_system& s, unsigned j, vec left)
     return s.inverses[j] = inverse;
 }
 
-//! Column j of L, after the sliced ones. \tparam Known j
-template <unsigned Known>
-void factorise_column(const mmse_system& s, unsigned j)
+//! Row j of L, once those under it are known. \tparam Length j
+template <unsigned Length>
+void factorise_row(const mmse_system& system, unsigned row)
 {
-    const unsigned known = Known == any_length ? j : Known;
-    vec scaled[Known == any_length ? max_rows : Known + 1];
-    const unsigned size = s.size;
-    vec* HWY_RESTRICT row = s.lower + triangle_index(known, 0);
-    const vec* HWY_RESTRICT gram = s.triangle + triangle_index(known, 0) + known;
-
-    // Two sums halve the wait, and the latest column comes last.
-    vec left[2] = { s.diagonal[known], all(0) };
+    const mmse_system s = system; // a copy, which no store below can change
+    const std::size_t j = Length == any_length ? row : Length;
+    const std::size_t own = triangle_index(j, 0);
+    vec sums[Length == any_length ? max_rows : Length + 1];
 #pragma GCC unroll 16
-    for (unsigned k = 0; k < known; k++) {
-        scaled[k] = row[k] * s.pivots[k];
-        left[k % 2] = hn::NegMulAdd(scaled[k], row[k], left[k % 2]);
+    for (std::size_t i = 0; i < j; i++)
+        sums[i] = s.triangle[own + i];
+    vec left = s.diagonal[j];
+    // The row that was finished last comes last, so the others need not wait for it.
+    const vec* known = s.lower + triangle_index(s.size, 0);
+    for (std::size_t k = s.size - 1; k > j; k--) {
+        known -= k;
+        const vec scaled = known[j] * s.pivots[k];
+        left = hn::NegMulAdd(scaled, known[j], left);
+#pragma GCC unroll 16
+        for (std::size_t i = 0; i < j; i++)
+            sums[i] = hn::NegMulAdd(known[i], scaled, sums[i]);
     }
     // Rounding can take a singular G below zero.
-    const vec inverse = set_pivot(
-        s, known, hn::Max(left[0] + left[1], s.diagonal[known] * all(0x1p-21F)));
-
-    for (unsigned i = known + 1; i < size; i++) {
-        row += i - 1;
-        gram += i - 1;
-        vec sum = *gram;
+    const vec inverse = set_pivot(s, j, hn::Max(left, s.diagonal[j] * all(0x1p-21F)));
 #pragma GCC unroll 16
-        for (unsigned k = 0; k < known; k++)
-            sum = hn::NegMulAdd(row[k], scaled[k], sum);
-        row[known] = sum * inverse;
-    }
+    for (std::size_t i = 0; i < j; i++)
+        s.lower[own + i] = sums[i] * inverse;
 }
 
 /*!
- * \brief S_jj = 1 / d_j + t for the columns from \p first up to \p end, where t comes
- * from column j of L^-1.
+ * \brief S_jj = 1 / d_j + t for the rows from \p first up to \p end, where t comes from
+ * row j of L^-1.
  *
- * The precision is formed without subtracting 1 / v, which may be far larger than it.
- * \tparam Below the rows from \p end on, which are all that these columns have
+ * \tparam Length \p first, which is all the entries that these rows have
  */
-template <unsigned Below>
-void invert_columns(const mmse_system& system, unsigned first, unsigned end)
+template <unsigned Length>
+void invert_rows(const mmse_system& system, unsigned first, unsigned end)
 {
-    const mmse_system s = system; // a copy, which no store below can change
-    const unsigned below = Below == any_length ? s.size - end : Below;
-    for (unsigned j = first; j < end; j++) {
-        vec column[Below == any_length ? max_rows : Below + 1];
-        const vec* HWY_RESTRICT row = s.lower + triangle_index(end, 0);
+    const mmse_system s = system;
+    const std::size_t length = Length == any_length ? first : Length;
+    const vec* own = s.lower + triangle_index(first, 0);
+    for (std::size_t j = first; j < end; own += j++) {
+        vec row[Length == any_length ? max_rows : Length + 1];
+#pragma GCC unroll 16
+        for (std::size_t i = 0; i < length; i++)
+            row[i] = own[i];
         vec t = all(0);
 #pragma GCC unroll 16
-        for (unsigned i = 0; i < below; i++) {
-            vec sum = row[j];
+        for (std::size_t done = 0; done < length; done++) {
+            const std::size_t k = length - 1 - done;
 #pragma GCC unroll 16
-            for (unsigned k = 0; k < i; k++)
-                sum = hn::NegMulAdd(row[end + k], column[k], sum);
-            column[i] = sum;
-            t = hn::MulAdd(sum * s.inverses[end + i], sum, t);
-            row += end + i;
+            for (std::size_t i = 0; i < k; i++)
+                row[i] = hn::NegMulAdd(s.lower[triangle_index(k, i)], row[k], row[i]);
+            t = hn::MulAdd(row[k] * s.inverses[k], row[k], t);
         }
-        const vec pivot = s.pivots[j], excess = pivot * t;
-        const vec shrink = all(1) / (all(1) + excess);
-        s.excess[j] = excess;
-        s.shrink[j] = shrink;
-        s.precision[j] =
-            hn::Max(hn::NegMulAdd(pivot * shrink, excess, s.precision[j]), all(0));
+        s.excess[j] = s.pivots[j] * t;
     }
 }
 
 template <std::size_t... Lengths>
 HWY_INLINE void factorise_with(const mmse_system& system, std::index_sequence<Lengths...>)
 {
-    static constexpr decltype(&factorise_column<0>) factorise[] = {
-        factorise_column<Lengths>...
+    static constexpr decltype(&factorise_row<0>) factorise[] = {
+        factorise_row<Lengths>...
     };
-    static constexpr decltype(&invert_columns<0>) invert[] = {
-        invert_columns<Lengths>...
-    };
+    static constexpr decltype(&invert_rows<0>) invert[] = { invert_rows<Lengths>... };
     const mmse_system s = system;
-    for (unsigned j = 0; j < s.sliced; j++) {
+    const unsigned full = s.size - s.sliced;
+    for (std::size_t j = full, own = triangle_index(j, 0); j < s.size; own += j++) {
         const vec inverse = set_pivot(s, j, s.diagonal[j]);
-        for (unsigned i = s.sliced, at = triangle_index(i, j); i < s.size; at += i++)
-            s.lower[at] = s.triangle[at] * inverse;
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < full; i++)
+            s.lower[own + i] = s.triangle[own + i] * inverse;
     }
-    for (unsigned j = s.sliced; j < s.size; j++)
+    for (unsigned j = full; j-- > 0;)
         factorise[HWY_MIN(j, any_length)](system, j);
-    for (unsigned first = 0, end = HWY_MAX(s.sliced, 1); first < s.size; first = end++)
-        invert[HWY_MIN(s.size - end, any_length)](system, first, end);
+    for (unsigned j = 0; j <= full; j++)
+        invert[HWY_MIN(j, any_length)](system, j, j < full ? j + 1 : s.size);
+    // The precision is formed without subtracting 1 / v, which may be far larger than it.
+    for (std::size_t j = 0; j < s.size; j++) {
+        const vec excess = s.excess[j], shrink = all(1) / (all(1) + excess);
+        s.shrink[j] = shrink;
+        s.precision[j] =
+            hn::Max(hn::NegMulAdd(s.pivots[j] * shrink, excess, s.precision[j]), all(0));
+    }
 }
 
 //! Fills in all of the system from G and 1 / v.
@@ -181,23 +181,23 @@ void solve_sized(const mmse_system& system, const mmse_solution& sides)
     const vec *matched = sides.matched, *prior = sides.prior;
     vec *estimate = sides.estimate, *information = sides.information;
     const unsigned size = Size != 0 ? Size : s.size;
+    const unsigned full = size - Sliced;
     vec x[Size != 0 ? Size : max_rows];
-    for_each_row<Size>(size, [&](unsigned i) STBC_INLINE_LAMBDA {
+    for_each_row<Size>(size, [&](unsigned done) STBC_INLINE_LAMBDA {
+        const unsigned i = size - 1 - done;
         vec rest = matched[i];
-        for_each_row<Size>(i < Sliced ? 0 : i, [&](unsigned k) STBC_INLINE_LAMBDA {
-            rest = hn::NegMulAdd(s.lower[triangle_index(i, k)], x[k], rest);
+        for_each_row<Size>(i < full ? done : 0, [&](unsigned n) STBC_INLINE_LAMBDA {
+            const unsigned k = size - 1 - n;
+            rest = hn::NegMulAdd(s.lower[triangle_index(k, i)], x[k], rest);
         });
         information[i] = hn::NegMulAdd(prior[i], s.excess[i], rest);
         x[i] = rest + prior[i];
     });
-    for_each_row<Size>(size, [&](unsigned from_end) STBC_INLINE_LAMBDA {
-        const unsigned j = size - 1 - from_end;
+    for_each_row<Size>(size, [&](unsigned j) STBC_INLINE_LAMBDA {
         vec sum = all(0);
-        for_each_row<Size>(
-            HWY_MIN(from_end, size - Sliced), [&](unsigned k) STBC_INLINE_LAMBDA {
-                sum = hn::MulAdd(
-                    s.lower[triangle_index(size - 1 - k, j)], x[size - 1 - k], sum);
-            });
+        for_each_row<Size>(HWY_MIN(j, full), [&](unsigned k) STBC_INLINE_LAMBDA {
+            sum = hn::MulAdd(s.lower[triangle_index(j, k)], x[k], sum);
+        });
         estimate[j] = x[j] = hn::MulSub(x[j], s.inverses[j], sum);
         information[j] = hn::NegMulAdd(s.pivots[j], sum, information[j]) * s.shrink[j];
     });

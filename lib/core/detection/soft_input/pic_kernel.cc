@@ -15,19 +15,34 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::stbc::simd::HWY_NAMESPACE {
 
+template <unsigned Outputs>
+HWY_INLINE void apply_terms(const thinned_map::term* term,
+                            unsigned size,
+                            const vec* HWY_RESTRICT in,
+                            vec* HWY_RESTRICT out)
+{
+    vec sums[Outputs];
+    for (vec& sum : sums)
+        sum = all(0);
+    for (unsigned j = 0; j < size; j++, term += Outputs)
+        for (unsigned i = 0; i < Outputs; i++)
+            sums[i] = hn::MulAdd(in[term[i].input], all(term[i].factor), sums[i]);
+    for (const vec sum : sums)
+        *out++ = sum;
+}
+
 inline void
 apply(const thinned_map& map, const vec* HWY_RESTRICT in, vec* HWY_RESTRICT out)
 {
     if (map.sizes.empty())
         return apply(map.dense, in, out);
     const thinned_map::term* term = map.terms.data();
-    for (const unsigned size : map.sizes) {
-        vec sums[4] = { all(0), all(0), all(0), all(0) };
-        for (unsigned j = 0; j < size; j++, term += 4)
-            for (unsigned i = 0; i < 4; i++)
-                sums[i] = hn::MulAdd(in[term[i].input], all(term[i].factor), sums[i]);
-        for (const vec sum : sums)
-            *out++ = sum;
+    for (unsigned first = 0; first < map.dense.outputs; first += 8) {
+        const unsigned size = map.sizes[first / 8];
+        if (first + 8 > map.dense.outputs)
+            return apply_terms<4>(term, size, in, out + first);
+        apply_terms<8>(term, size, in, out + first);
+        term += 8 * size;
     }
 }
 
@@ -246,8 +261,14 @@ private:
         }
         for (unsigned bit = 0; job.priors != nullptr && bit < d_bits; bit++)
             hwy::Prefetch(job.priors[block * d_bits + bit].lanes + lane);
-        for (unsigned row = 0; job.propagate && row < 2 * d_rows; row++)
-            hwy::Prefetch(job.likelihoods[block * 2 * d_rows + row].lanes + lane);
+    }
+
+    //! Those of a vector of codewords lie together, in the rows of their block.
+    gaussians kept_likelihoods(const pic_job& job, std::size_t block, unsigned lane) const
+    {
+        vec* first = reinterpret_cast<vec*>(job.likelihoods + block * 2 * d_rows) +
+                     lane / num_lanes * 2 * d_rows;
+        return { first, first + d_rows };
     }
 
     llr_lanes priors_of(const pic_job& job, std::size_t block, unsigned lane) const
@@ -262,7 +283,7 @@ private:
         const llr_lanes priors = priors_of(job, block, lane);
         set_priors(priors);
         if (job.propagate)
-            propagate_expectations(priors, job.likelihoods + block * 2 * d_rows);
+            propagate_expectations(priors, kept_likelihoods(job, block, lane));
     }
 
     //! Keeps the means of the blocks from \p first on, and gives all their mean variance.
@@ -298,10 +319,10 @@ private:
     {
         const gaussians seen = d_seen;
         if (job.likelihoods != nullptr) {
-            real_row* kept = job.likelihoods + block * 2 * d_rows;
-            for (unsigned row = 0, rows = d_rows; row < rows; row++) {
-                store(seen.precision[row], kept[row], lane);
-                store(seen.information[row], kept[rows + row], lane);
+            const gaussians kept = kept_likelihoods(job, block, lane);
+            for (std::size_t row = 0, rows = d_rows; row < rows; row++) {
+                kept.precision[row] = seen.precision[row];
+                kept.information[row] = seen.information[row];
             }
         }
         if (job.equalised != nullptr)
@@ -360,19 +381,15 @@ private:
 
     //! Moves each symbol's Gaussian toward the one that, times its last likelihood, has
     //! the mean and variance of the true posterior on the constellation.
-    void propagate_expectations(llr_lanes priors, const real_row* kept)
+    void propagate_expectations(llr_lanes priors, gaussians seen)
     {
         // Of 1000 frames of rate-2 16-QAM at 9.5 dB, any step from 0.15 to 1 delivers
         // about 903, and a step of 0 delivers 842. From 0.5 on they take the fewest
         // passes.
         const vec step = all(0.5F);
-        const gaussians prior = d_prior, seen = d_seen,
+        const gaussians prior = d_prior,
                         matched{ field(spare_precisions), field(spare_informations) };
         const unsigned rows = d_rows;
-        for (unsigned row = 0; row < rows; row++) {
-            seen.precision[row] = load(kept[row], priors.lane);
-            seen.information[row] = load(kept[rows + row], priors.lane);
-        }
         for (const unsigned axis : { 0, 1 })
             d_demappers[axis].posteriors(d_program, axis, priors, seen, matched);
         for (unsigned row = 0; row < rows; row++) {

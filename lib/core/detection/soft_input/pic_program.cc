@@ -48,7 +48,7 @@ split_into_axes(const std::vector<std::complex<float>>& points, unsigned bits)
     return axes;
 }
 
-//! Each part of the plan as one full triangle with its sliced symbols first, or all as
+//! Each part of the plan as one full triangle with its sliced symbols last, or all as
 //! one.
 row_layout
 diagonal_blocks(const detection_plan& plan, bool one_block, std::vector<unsigned>& sliced)
@@ -70,6 +70,8 @@ diagonal_blocks(const detection_plan& plan, bool one_block, std::vector<unsigned
         }
         symbols.insert(symbols.end(), part.searched.begin(), part.searched.end());
     }
+    for (auto& part : full.parts)
+        std::reverse(part.searched.begin(), part.searched.end());
     return { full, 2, false };
 }
 
@@ -80,8 +82,8 @@ thinned_map::thinned_map(dense_map whole) : dense(std::move(whole))
     float largest = 0;
     for (const float factor : dense.factors)
         largest = std::max(largest, std::abs(factor));
-    for (unsigned first = 0; first < dense.outputs; first += 4) {
-        std::array<std::vector<term>, 4> own;
+    for (unsigned first = 0; first < dense.outputs; first += 8) {
+        std::vector<std::vector<term>> own(std::min(8U, dense.outputs - first));
         std::size_t size = 0;
         for (unsigned i = 0; i < own.size(); i++) {
             // Products of exact zeros and ones leave residues far below this.

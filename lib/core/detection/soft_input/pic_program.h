@@ -30,8 +30,8 @@ struct thinned_map {
     explicit thinned_map(dense_map whole);
 
     dense_map dense;
-    //! For four outputs at a time: the terms that each has, and then those,
-    //! [term][output].
+    //! For eight outputs at a time, or the last four: the terms that each has, and then
+    //! those, [term][output].
     std::vector<unsigned> sizes;
     std::vector<term> terms;
 };
@@ -55,7 +55,7 @@ struct pic_program {
     //! Otherwise a symbol is demapped as a whole.
     std::optional<std::array<axis_labels, 2>> axes;
 
-    std::vector<unsigned> sliced; //!< how many first rows of each part do not interfere
+    std::vector<unsigned> sliced; //!< how many last rows of each part do not interfere
     //! Its parts are the blocks on the diagonal of G.
     row_layout layout;
     gram_map gram;
