@@ -100,6 +100,12 @@ private:
         return stats;
     }
 
+    HWY_INLINE void unsort(const search_input& in, vec* values, unsigned stride) const
+    {
+        const bool fixed = d_job->channel.period == 1;
+        unsort_rows(in.part, in.factors, values, stride, fixed, d_spare.get());
+    }
+
     HWY_INLINE void decide(unsigned symbols,
                            std::size_t first,
                            unsigned lanes,
@@ -120,10 +126,10 @@ private:
                 cancel_decisions(
                     part, in.factors, grid ? values : d_spare.get(), estimates);
                 if (part.sorted)
-                    unsort_rows(part, in.factors, estimates, 1, d_spare.get());
+                    unsort(in, estimates, 1);
             }
             if (part.sorted)
-                unsort_rows(part, in.factors, values, 1, d_spare.get());
+                unsort(in, values, 1);
         }
         const std::size_t at = first * symbols;
         if (d_job->indices != nullptr)
@@ -149,7 +155,7 @@ private:
             search->run(good, budget, margin, differences);
             const unsigned bits = p.symbols.axis_bits[0];
             for (unsigned bit = 0; part.sorted && bit < bits; bit++)
-                unsort_rows(part, in.factors, differences + bit, bits, d_spare.get());
+                unsort(in, differences + bit, bits);
         }
         const unsigned size = p.bits.outputs.size();
         if (any(budget.cut()))

@@ -326,17 +326,21 @@ sort_rows(const row_part& part, const part_factors f, vec* x, vec* HWY_RESTRICT 
 }
 
 //! The inverse of sort_rows(), for values that are `stride` apart.
+//! \param alike all lanes have the same channel, and so the same order
 inline void unsort_rows(const row_part& part,
                         const part_factors f,
                         vec* x,
                         unsigned stride,
+                        bool alike,
                         vec* HWY_RESTRICT spare)
 {
     const unsigned inner = part.inner;
     const unsigned size = part.size;
     for (unsigned row = inner; row < size; row++)
         spare[row] = x[row * stride];
-    for (unsigned row = inner; row < size; row++) {
+    for (unsigned row = inner; alike && row < size; row++)
+        x[static_cast<int>(hn::GetLane(f.origins[row])) * stride] = spare[row];
+    for (unsigned row = inner; !alike && row < size; row++) {
         const vec wanted = all(row);
         vec value = spare[inner];
         for (unsigned k = inner + 1; k < size; k++)
