@@ -43,7 +43,7 @@ struct scan_rule {
         const unsigned leaves = 1U << part.depth;
         wide_margin = part.depth <= 8 ? 1.1F : 2;
         first_nodes = part.later_nodes + 3 * leaves / (p.soft ? 8 : 32);
-        small_radius = p.soft ? 2.5F : 1.55F;
+        small_radius = p.soft ? 2.5F : 1.8F;
         earned_nodes = 3 * leaves / 2;
     }
 

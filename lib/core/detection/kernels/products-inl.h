@@ -24,7 +24,8 @@ HWY_INLINE void apply_some(const float* HWY_RESTRICT factors,
     vec sums[Outputs];
     for (unsigned i = 0; i < Outputs; i++)
         sums[i] = in[0] * all(factors[i]);
-    // Unrolled further, GCC reorders the terms and no longer keeps the sums in registers.
+        // Unrolled further, GCC reorders the terms and no longer keeps the sums in
+        // registers.
 #pragma GCC unroll 4
     for (std::size_t j = 1; j < inputs; j++) {
         factors += stride;
