@@ -54,39 +54,63 @@ pmt::pmt_t with_new_entries(pmt::pmt_t dict, dict_entries entries)
     return dict;
 }
 
-//! For keys that it may have already.
-pmt::pmt_t with_entries(const pmt::pmt_t& dict, dict_entries entries)
+//! A dictionary that is walked only once, since each step of a walk is a dynamic cast.
+class listed_dict
 {
-    pmt::pmt_t kept = pmt::make_dict();
-    for_each_entry(dict, [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
-        if (std::none_of(entries.begin(), entries.end(), [&](const auto& entry) {
-                return entry.first == key;
-            }))
-            kept = pmt::acons(key, value, kept);
-    });
-    return with_new_entries(kept, entries);
-}
+public:
+    explicit listed_dict(const pmt::pmt_t& dict)
+    {
+        for_each_entry(dict, [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
+            d_entries.emplace_back(key, value);
+        });
+    }
+
+    double number(const pmt::pmt_t& key, double otherwise) const
+    {
+        return finite_number(find(key)).value_or(otherwise);
+    }
+
+    //! One value for each antenna: those of a key, as far as they are usable, or else
+    //! one.
+    std::vector<float>
+    per_antenna(const pmt::pmt_t& key, std::size_t num_rx, double otherwise) const
+    {
+        std::vector<float> values(num_rx, static_cast<float>(otherwise));
+        const pmt::pmt_t given = find(key);
+        if (pmt::is_f32vector(given) && pmt::length(given) == num_rx)
+            for (std::size_t rx = 0; rx < num_rx; rx++)
+                if (const float own = pmt::f32vector_ref(given, rx); std::isfinite(own))
+                    values[rx] = own;
+        return values;
+    }
+
+    //! For keys that it may have already.
+    pmt::pmt_t with(dict_entries entries) const
+    {
+        pmt::pmt_t kept = pmt::make_dict();
+        for (const auto& old : d_entries)
+            if (std::none_of(entries.begin(), entries.end(), [&](const auto& entry) {
+                    return entry.first == old.first;
+                }))
+                kept = pmt::acons(old.first, old.second, kept);
+        return with_new_entries(kept, entries);
+    }
+
+private:
+    pmt::pmt_t find(const pmt::pmt_t& key) const
+    {
+        for (const auto& [own, value] : d_entries)
+            if (own == key)
+                return value;
+        return pmt::PMT_NIL;
+    }
+
+    std::vector<std::pair<pmt::pmt_t, pmt::pmt_t>> d_entries;
+};
 
 pmt::pmt_t as_vector(const std::vector<float>& values)
 {
     return pmt::init_f32vector(values.size(), values);
-}
-
-//! One value for each antenna: those of a key, as far as they are usable, or else one.
-std::vector<float> per_antenna(const pmt::pmt_t& dict,
-                               const pmt::pmt_t& key,
-                               std::size_t num_rx,
-                               double otherwise)
-{
-    std::vector<float> values(num_rx, static_cast<float>(otherwise));
-    for_each_entry(dict, [&](const pmt::pmt_t& own, const pmt::pmt_t& value) {
-        if (own != key || !pmt::is_f32vector(value) || pmt::length(value) != num_rx)
-            return;
-        for (std::size_t rx = 0; rx < num_rx; rx++)
-            if (const float given = pmt::f32vector_ref(value, rx); std::isfinite(given))
-                values[rx] = given;
-    });
-    return values;
 }
 
 //! \throws std::invalid_argument for a field that is missing or out of range
@@ -182,25 +206,16 @@ pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
                             unsigned fft_len)
 {
     const frame_fields& f = field();
-    double level = 1, samp_rate = 0, offset = 0;
-    std::pair interference(share_in_db(0), 0.0);
-    const std::pair<const pmt::pmt_t&, double&> wanted[] = {
-        { f.level, level },
-        { f.samp_rate, samp_rate },
-        { f.carrier_offset, offset },
-        { f.interference_db, interference.first },
-        { f.interference_offset, interference.second }
-    };
-    for_each_entry(dict, [&](const pmt::pmt_t& key, const pmt::pmt_t& value) {
-        for (const auto& [own, number] : wanted)
-            if (key == own)
-                number = finite_number(value).value_or(number);
-    });
-    const double spacing = samp_rate / fft_len;
+    const listed_dict known(dict);
+    double offset = known.number(f.carrier_offset, 0);
+    std::pair interference(known.number(f.interference_db, share_in_db(0)),
+                           known.number(f.interference_offset, 0));
+    const double spacing = known.number(f.samp_rate, 0) / fft_len;
     const std::size_t num_rx = measured.rx_snr.size();
-    const std::vector<float> levels = per_antenna(dict, f.rx_level, num_rx, level);
+    const std::vector<float> levels =
+        known.per_antenna(f.rx_level, num_rx, known.number(f.level, 1));
     std::vector<float> offsets =
-        per_antenna(dict, f.rx_freq_offset, num_rx, offset * spacing);
+        known.per_antenna(f.rx_freq_offset, num_rx, offset * spacing);
     std::vector<float> snrs(num_rx), power = measured.channel_power;
     for (std::size_t rx = 0; rx < num_rx; rx++) {
         offsets[rx] += (measured.carrier_offset + measured.rx_offset[rx]) * spacing;
@@ -218,8 +233,7 @@ pmt::pmt_t add_measurements(const pmt::pmt_t& dict,
         interference = { share_in_db(measured.interference),
                          (measured.interference_offset + offset) * spacing };
 
-    return with_entries(
-        dict,
+    return known.with(
         { { f.carrier_offset, pmt::from_double(offset) },
           { f.freq_offset, pmt::from_double(offset * spacing) },
           { f.clock_offset_ppm, pmt::from_double(measured.clock_offset_ppm) },

@@ -174,8 +174,8 @@ private:
         else
             d_counters.crc_failed();
 
-        const pmt::pmt_t metadata = add_passes(
-            add_measurements(sighting, payload.measurements, d_fft_len), payload.passes);
+        const pmt::pmt_t metadata = add_measurements(
+            add_passes(sighting, payload.passes), payload.measurements, d_fft_len);
         if (!payload.equalised.empty())
             d_symbols.publish(
                 metadata,
