@@ -93,6 +93,7 @@ found_frame* frame_finder::next()
             blank_impulses(d_history, d_blanked, d_blanked + blanking_step, due);
             d_blanked += blanking_step;
         } else if (due == d_monitor.due()) {
+            d_unnotched = notch() ? d_unnotched : due;
             d_monitor.step(d_history);
         } else {
             blank_up_to(due);
@@ -146,8 +147,7 @@ void frame_finder::acquire()
         if (notch())
             acquired.notched =
                 d_synchroniser.acquire(d_history, candidate, notch(), ~taken);
-        if ((notch() ? acquired.notched : acquired.plain).tonal &&
-            search_again(candidate))
+        if (may_hide_preamble(acquired, candidate) && search_again(candidate))
             return;
         record(acquired, candidate.start);
         // The training may have been that of other antennas than the candidate's.
@@ -155,6 +155,18 @@ void frame_finder::acquire()
             return;
         taken |= acquired.better().sync.strong;
     }
+}
+
+//! Whether there is interference here that the search had no notch for. A notch may have
+//! come since, and have made these samples clean.
+bool frame_finder::may_hide_preamble(const acquired_frame& acquired,
+                                     const preamble_candidate& candidate) const
+{
+    if (!notch())
+        return acquired.plain.tonal;
+    return acquired.notched.tonal ||
+           (acquired.plain.tonal && d_unnotched > candidate.start &&
+            acquired.better().finding != acquisition::certain);
 }
 
 //! Interference that begins with a frame hides its preamble before the monitor has seen
@@ -292,7 +304,7 @@ void frame_finder::restart(sample_index index, const std::string& reason)
     d_bursts.clear();
     d_acquired.clear();
     d_awaited.clear();
-    d_blanked = index;
+    d_blanked = d_unnotched = index;
     d_searched_again = index - d_layout.preamble_len();
     d_certain = d_counted = {};
     d_last_stray.reset();

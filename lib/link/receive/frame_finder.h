@@ -71,6 +71,8 @@ private:
     void blank_up_to(sample_index limit);
     void search(sample_index end);
     void acquire();
+    bool may_hide_preamble(const acquired_frame& acquired,
+                           const preamble_candidate& candidate) const;
     bool search_again(const preamble_candidate& candidate);
     void record(const acquired_frame& acquired, sample_index candidate_start);
     sample_index header_end(const acquired_frame& acquired) const;
@@ -94,6 +96,7 @@ private:
     std::deque<acquired_frame> d_acquired;
     awaited_frames d_awaited;
     sample_index d_blanked = 0;        //!< impulses have been blanked up to here
+    sample_index d_unnotched = 0;      //!< the monitor last had no notch up to here
     sample_index d_searched_again = 0; //!< no candidate before this may repeat the search
     antenna_starts d_certain;          //!< by its training
     antenna_starts d_counted;          //!< and then counted

@@ -13,8 +13,9 @@ from link_trials import snr_for_loss
 
 MODES = [("fgd_rate1", 4), ("fgd_rate1", 16), ("fgd_rate2", 4)]
 SNR_DB = 25
-# Cycles a sample: between carriers, on a pilot, and outside the band.
-TONES = (0.13, -7 / 64, 0.47)
+# Cycles a sample: between carriers, between the preamble's tones, on a pilot, and outside
+# the band.
+TONES = (0.13, 0.335, -7 / 64, 0.47)
 
 
 class Bench:
@@ -96,10 +97,9 @@ IMPAIRMENTS = {
         *(lambda bench, db, at=at: edge.with_tone(bench.heard, db, at) for at in TONES),
     ),
     "the same, starting with each frame": (
-        steps(3, 30, -21),
+        steps(1.5, 30, -12),
         *(
-            lambda bench, db, at=at: faults.with_tone_bursts(
-                bench.still, bench.heard, db, at)
+            lambda bench, db, at=at: faults.with_tone_bursts(bench.still, SNR_DB, db, at)
             for at in TONES
         ),
     ),

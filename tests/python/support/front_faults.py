@@ -39,10 +39,12 @@ def with_late_switch(frames, snr_db, lost):
     return frames.at(snr_db) - frames.clean * (place_in_burst(frames) < lost)
 
 
-def with_tone_bursts(frames, samples, level_db, frequency):
-    """The tone starts and ends with each frame."""
+def with_tone_bursts(frames, snr_db, level_db, frequency, gap=4000):
+    """The tone starts and ends with each frame. The gap lets the receiver forget it."""
+    samples = edge.with_gaps(frames, snr_db, gap)
     tone = edge.with_tone(np.zeros_like(samples), level_db, frequency)
-    return samples + tone * (place_in_burst(frames) < frames.link.frame_len())
+    place = np.arange(samples.shape[1]) % (gap + frames.burst) - gap
+    return samples + tone * ((0 <= place) & (place < frames.link.frame_len()))
 
 
 def with_short_frames(frames, samples, level_db):

@@ -71,14 +71,17 @@ def test_impulses_are_blanked(frames, level_db):
     assert frames.loss(faults.with_impulses(frames.at(25), level_db)) <= 0.04
 
 
-@pytest.mark.parametrize("lost", [33, 66])
+@pytest.mark.parametrize("lost", [33, 66, 108])
 def test_a_frame_is_found_from_the_rest_of_its_preamble(frames, lost):
     assert frames.loss(faults.with_late_switch(frames, 25, lost)) <= 0.04
 
 
-@pytest.mark.parametrize("carriers", [8.3, -7, 30])
-def test_a_tone_may_start_with_the_frame(frames, carriers):
-    samples = faults.with_tone_bursts(frames, frames.at(25), 6, carriers / 64)
+# Near the signal's level, a tone midway between two of the preamble's cancels its
+# correlation.
+@pytest.mark.parametrize("carriers, level_db",
+                         [(8.3, 6), (-7, 30), (30, 0), (21.4, 3), (21.4, 6)])
+def test_a_tone_may_start_with_the_frame(frames, carriers, level_db):
+    samples = faults.with_tone_bursts(frames, 25, level_db, carriers / 64)
     assert frames.loss(samples) <= 0.1
 
 
