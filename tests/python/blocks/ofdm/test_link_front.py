@@ -76,6 +76,12 @@ def test_a_frame_is_found_from_the_rest_of_its_preamble(frames, lost):
     assert frames.loss(faults.with_late_switch(frames, 25, lost)) <= 0.04
 
 
+def test_one_antenna_finds_the_training_behind_a_late_and_noisy_preamble():
+    frames = edge.Frames("fgd_rate1", 4, 400, fec="ldpc-1/2", packet_bytes=200)
+    # If the training is not also sought earlier than the preamble suggests, 376 arrive.
+    assert faults.delivered(frames, faults.with_late_switch(frames, 8, 66)[:1]) >= 386
+
+
 # Near the signal's level, a tone midway between two of the preamble's cancels its
 # correlation.
 @pytest.mark.parametrize("carriers, level_db",
