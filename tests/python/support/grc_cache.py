@@ -4,9 +4,8 @@
 import inspect
 
 from gnuradio import gr
-from gnuradio.grc.core.cache import Cache
-from gnuradio.grc.core.Config import Config
-from gnuradio.grc.core.platform import Platform
+# In GNU Radio 3.10.12, importing GRC's cache before its platform runs into a circle.
+from gnuradio.grc.core.platform import Cache, Config, Platform
 
 
 def private_platform(patch, folder):
