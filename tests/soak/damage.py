@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sends COUNT packets in changing modes through fading and injected damage.
 
-Exits with 1 if one is delivered wrong, or if the receiver does not recover.
+Exits with 1 if one is delivered wrong, if the receiver does not recover, or if some FEC
+scheme delivers nothing.
 """
 
 import collections
@@ -9,11 +10,12 @@ import itertools
 import random
 import sys
 import threading
+import time
 
 import numpy as np
 import pmt
 from gnuradio import gr, stbc
-from gnuradio.stbc.blocks.pdus import PduSink, payload_of
+from gnuradio.stbc.blocks.pdus import PduSink, payload_of, value_of
 from gnuradio.stbc.blocks.packet_source import PacketSource
 
 RATE = 12.5e6
@@ -21,11 +23,15 @@ MODES = [("fgd_rate1", 4), ("fgd_rate1", 16), ("fgd_rate3_2", 16), ("fgd_rate2",
 MEAN_SAMPLES_BETWEEN_DAMAGE = 40_000
 # Damage strikes about one frame in ten, and may reach into the next.
 FEWEST_DELIVERED = 0.7
+# A run begins with so many of its longest frames, behind a reader that stalls. Every
+# queue then takes its full size at once. If that came later, it would pass for a leak.
+OPENING = 500
 
 
 def packet(number):
     rng = random.Random(number)
-    return number.to_bytes(4, "big") + rng.randbytes(rng.randrange(997))
+    size = 996 if number < OPENING else rng.randrange(997)
+    return number.to_bytes(4, "big") + rng.randbytes(size)
 
 
 class Checker(PduSink):
@@ -33,13 +39,17 @@ class Checker(PduSink):
         super().__init__("checker")
         self.right = self.wrong = 0
         self.latest = -1
+        self.by_fec = collections.Counter()
 
     def on_pdu(self, pdu):
+        if not self.right:
+            time.sleep(5)
         payload = payload_of(pdu)
         number = int.from_bytes(payload[:4], "big")
         if payload == packet(number):
             self.right += 1
             self.latest = number
+            self.by_fec[value_of(pmt.car(pdu), "fec")] += 1
         else:
             self.wrong += 1
 
@@ -106,6 +116,8 @@ class Damage(gr.basic_block):
 
 def change_modes(tx, finished):
     """From another thread, while the flowgraph runs."""
+    while tx.stats().frames < OPENING and not finished.wait(0.02):
+        pass
     for (name, order), fec in itertools.cycle(
         itertools.product(MODES, stbc.link_limits.fec_names)
     ):
@@ -137,10 +149,12 @@ def main(count):
 
     print(f"{count:,} packets sent: {checker.right:,} right, {checker.wrong} wrong")
     print(f"  damage: {dict(sorted(damage.counts.items()))}")
+    print(f"  right, by FEC: {dict(checker.by_fec)}")
     print(f"  receiver: {rx.stats().as_dict()}")
     recovered = checker.right >= FEWEST_DELIVERED * count and checker.latest >= count - 20
     all_checked = checker.right + checker.wrong == rx.stats().packets
-    return 0 if recovered and all_checked and not checker.wrong else 1
+    every_fec = set(checker.by_fec) == set(stbc.link_limits.fec_names)
+    return 0 if recovered and all_checked and every_fec and not checker.wrong else 1
 
 
 if __name__ == "__main__":
