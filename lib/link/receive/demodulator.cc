@@ -7,6 +7,24 @@
 
 namespace gr::stbc::ofdm {
 
+namespace {
+
+//! Of expectation propagation, or 0 for none. The counts are of 1000 frames at the edge
+//! of each mode.
+float propagation_step(const frame_header& header, const code& code)
+{
+    // At rate 1 it does nothing, and with QPSK at FEC 1/2 it only costs time. With rate-2
+    // QPSK at FEC 3/4, 983 arrive with it and 892 without, and with LDPC 948 and 889.
+    if (code.num_symbols() <= code.num_slots() ||
+        (header.qam_order == 4 && header.fec == fec_rate::half))
+        return 0;
+    // Of rate-2 64-QAM, the shorter step delivers 917 for 901 at FEC 3/4, but 870 for 889
+    // at FEC 1/2. With LDPC it delivers up to 10 fewer.
+    return header.fec == fec_rate::three_quarters ? 0.3F : 0.5F;
+}
+
+} // namespace
+
 unsigned checked_num_rx(unsigned num_rx)
 {
     static_assert(link_limits::max_rx <= detector::max_rx);
@@ -31,10 +49,8 @@ void demodulator::open(const antenna_streams& frame,
     d_llrs.resize(layout.bands(), d_grid.blocks, d_grid.bits_per_codeword);
     d_priors.resize(layout.bands(), d_grid.blocks, d_grid.bits_per_codeword);
     d_likelihoods.resize(layout.bands(), d_grid.blocks, 2 * 2 * code->num_symbols());
-    // Expectation propagation gains 0.2 dB where layers of a larger QAM overlap. With
-    // QPSK it delivers no more, and at rate 1 it does nothing.
-    d_propagates = header.qam_order > 4 && code->num_symbols() > code->num_slots() &&
-                   stages.has(stage::expectation_propagation);
+    d_propagation_step =
+        stages.has(stage::expectation_propagation) ? propagation_step(header, *code) : 0;
 
     d_estimator.begin(frame, header, *code, stages);
     for (const frame_step& step : d_estimator.plan().steps) {
@@ -42,7 +58,7 @@ void demodulator::open(const antenna_streams& frame,
         if (d_estimator.plan().fast && step.kind == frame_step::payload) {
             const payload_view view = d_estimator.view(step);
             detect_view(view, false, false);
-            if (d_propagates)
+            if (d_propagation_step > 0)
                 detect_view(view, false, true);
             measure(step, false);
         }
@@ -80,10 +96,10 @@ void demodulator::detect_view(const payload_view& view,
         pic_job job = job_for(view, band);
         job.priors = with_priors ? d_priors.at(band, view.first_block) : nullptr;
         job.likelihoods =
-            d_propagates ? d_likelihoods.at(band, view.first_block) : nullptr;
-        job.propagate = propagate;
+            d_propagation_step > 0 ? d_likelihoods.at(band, view.first_block) : nullptr;
+        job.propagation_step = propagate ? d_propagation_step : 0;
         job.coarse_priors = with_priors;
-        job.share_inverse = quick;
+        job.share_inverse = quick && d_propagation_step == 0;
         d_detectors->linear->detect(job);
     }
 }
@@ -93,7 +109,7 @@ span<const float> demodulator::detect(bool with_priors, bool quick)
     // In a fast channel, open() has already detected every step once.
     if (with_priors || !d_estimator.plan().fast)
         for_each_view([&](const payload_view& view) {
-            detect_view(view, with_priors, with_priors && d_propagates, quick);
+            detect_view(view, with_priors, with_priors, quick);
         });
     return { d_llrs.at()->lanes, d_llrs.size() * row_lanes };
 }

@@ -37,7 +37,8 @@ public:
     detector& exact_detector() { return *d_detectors->exact; }
 
     //! LLRs by MMSE-PIC, in the order of rows. They are valid until the next call.
-    //! \param quick the blocks of a carrier share one filter
+    //! \param quick the blocks of a carrier share one filter, unless the mode has
+    //! expectation propagation
     span<const float> detect(bool with_priors, bool quick = false);
     //! Where the FEC decoder's feedback goes, in the same order.
     span<float> priors() { return { d_priors.at()->lanes, d_priors.size() * row_lanes }; }
@@ -71,7 +72,7 @@ private:
     mode_detectors* d_detectors = nullptr;
     stage_set d_stages;
     bit_grid d_grid;
-    bool d_propagates = false;
+    float d_propagation_step = 0;
     band_rows<real_row> d_llrs;        //!< [band][block][bit]
     band_rows<real_row> d_priors;      //!< the same
     band_rows<real_row> d_likelihoods; //!< of the last pass, as a pic_job has them

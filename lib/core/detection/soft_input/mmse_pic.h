@@ -25,10 +25,10 @@ struct pic_job {
     //! Two rows for each real symbol of each block, which get the symbols' Gaussian
     //! likelihoods in an order of the kernel's own; null if not wanted.
     real_row* likelihoods = nullptr;
-    //! Takes a step of expectation propagation (Cespedes et al., 2014) from the
-    //! likelihoods that the last call left, which brings the result nearer to ML. It
-    //! needs square QAM.
-    bool propagate = false;
+    //! If above 0, it takes a step of this size, up to 1, of expectation propagation
+    //! (Cespedes et al., 2014) from the likelihoods that the last call left, which brings
+    //! the result nearer to ML. It needs square QAM.
+    float propagation_step = 0;
     //! The priors are rounded, so an error of 0.03 in each is no loss.
     bool coarse_priors = false;
     //! A lane's blocks share one S, from the mean of their variances, as in the

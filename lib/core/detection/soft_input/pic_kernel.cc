@@ -91,7 +91,7 @@ public:
     {
         const pic_program& p = d_program;
         // Without priors, S depends on the channel alone.
-        const bool plain = job.priors == nullptr && !job.propagate;
+        const bool plain = job.priors == nullptr && job.propagation_step == 0;
         const bool shared = !plain && job.share_inverse && job.blocks >= fewest_sharing;
         if (plain)
             set_priors({});
@@ -282,8 +282,9 @@ private:
     {
         const llr_lanes priors = priors_of(job, block, lane);
         set_priors(priors);
-        if (job.propagate)
-            propagate_expectations(priors, kept_likelihoods(job, block, lane));
+        if (job.propagation_step > 0)
+            propagate_expectations(
+                priors, kept_likelihoods(job, block, lane), all(job.propagation_step));
     }
 
     //! Keeps the means of the blocks from \p first on, and gives all their mean variance.
@@ -381,12 +382,8 @@ private:
 
     //! Moves each symbol's Gaussian toward the one that, times its last likelihood, has
     //! the mean and variance of the true posterior on the constellation.
-    void propagate_expectations(llr_lanes priors, gaussians seen)
+    void propagate_expectations(llr_lanes priors, gaussians seen, vec step)
     {
-        // Of 1000 frames of rate-2 16-QAM at 9.5 dB, any step from 0.15 to 1 delivers
-        // about 903, and a step of 0 delivers 842. From 0.5 on they take the fewest
-        // passes.
-        const vec step = all(0.5F);
         const gaussians prior = d_prior,
                         matched{ field(spare_precisions), field(spare_informations) };
         const unsigned rows = d_rows;

@@ -56,6 +56,13 @@ def test_ldpc_needs_less_snr_than_the_convolutional_code(code, qam_order, snr_db
     assert frames.loss(frames.at(snr_db)) <= 0.1
 
 
+# Without expectation propagation, they lose 11% and 13%.
+@pytest.mark.parametrize("fec, snr_db, most", [("3/4", 8, 0.05), ("ldpc-1/2", 3.4, 0.08)])
+def test_qpsk_gains_from_expectation_propagation_with_these_codes(fec, snr_db, most):
+    frames = Frames("fgd_rate2", 4, 400, fec=fec)
+    assert frames.loss(frames.at(snr_db)) <= most
+
+
 def test_a_frame_without_fec_gets_exact_ml_hard_and_then_soft():
     sent = link.transmit(link.random_packets([300]), "fgd_rate2", 16, "none")
     reception = link.receive(link.still_channel(sent, snr_db=22), max_nodes=20)
