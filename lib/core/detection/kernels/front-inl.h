@@ -77,7 +77,10 @@ public:
         load_samples(sizes, first, lanes);
         if (d_job->channel.period == 0 || d_has_tree)
             prefetch_next(first);
-        if (d_job->channel.period == 1) {
+        // With constant sizes and more rows, GCC no longer keeps the sums in registers.
+        if (d_job->channel.period == 1 && sizes.rows > 8) {
+            apply(d_equaliser, d_samples.get(), centres());
+        } else if (d_job->channel.period == 1) {
             apply(d_equaliser.factors.data(),
                   2 * sizes.slots * sizes.receivers,
                   dense_map::padded(sizes.rows),

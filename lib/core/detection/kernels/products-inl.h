@@ -24,9 +24,6 @@ HWY_INLINE void apply_some(const float* HWY_RESTRICT factors,
     vec sums[Outputs];
     for (unsigned i = 0; i < Outputs; i++)
         sums[i] = in[0] * all(factors[i]);
-        // Unrolled further, GCC reorders the terms and no longer keeps the sums in
-        // registers.
-#pragma GCC unroll 4
     for (std::size_t j = 1; j < inputs; j++) {
         factors += stride;
         for (unsigned i = 0; i < Outputs; i++)
@@ -41,7 +38,6 @@ HWY_INLINE void
 apply(const float* factors, unsigned inputs, unsigned outputs, const vec* in, vec* out)
 {
     unsigned i = 0;
-#pragma GCC unroll 1
     for (; i + 8 <= outputs; i += 8)
         apply_some<8>(factors + i, outputs, inputs, in, out + i);
     if (i < outputs)
