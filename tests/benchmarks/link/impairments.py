@@ -96,7 +96,7 @@ IMPAIRMENTS = {
         steps(3, 30, -21),
         *(lambda bench, db, at=at: edge.with_tone(bench.heard, db, at) for at in TONES),
     ),
-    "the same, starting with each frame": (
+    "the same, starting with each frame after a pause": (
         steps(1.5, 30, -12),
         *(
             lambda bench, db, at=at: faults.with_tone_bursts(bench.still, SNR_DB, db, at)
