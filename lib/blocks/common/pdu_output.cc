@@ -83,4 +83,9 @@ void pdu_output::drain()
         wait_for(pmt::car(rest), 0, d_waits ? data_patience_ms : monitor_patience_ms);
 }
 
+int done_unless_stopped()
+{
+    return boost::this_thread::interruption_requested() ? 0 : gr::block::WORK_DONE;
+}
+
 } // namespace gr::stbc

@@ -52,4 +52,8 @@ private:
     std::set<pmt::pmt_t> d_stalled; //!< readers that are not waited for until they read
 };
 
+//! What work() returns after drain(). A block that is done tells its readers to finish.
+//! If a lock has cut the wait short, they would hear that only once they run again.
+int done_unless_stopped();
+
 } // namespace gr::stbc

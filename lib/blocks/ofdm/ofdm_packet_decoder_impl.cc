@@ -47,7 +47,7 @@ public:
         if (!d_input.ended())
             return 0;
         d_pdus.drain();
-        return WORK_DONE;
+        return done_unless_stopped();
     }
 
 private:

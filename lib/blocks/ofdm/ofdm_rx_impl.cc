@@ -89,7 +89,7 @@ public:
         d_llrs.drain();
         d_frames.drain();
         d_symbols.drain();
-        return WORK_DONE;
+        return done_unless_stopped();
     }
 
 private:

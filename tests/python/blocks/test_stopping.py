@@ -52,7 +52,7 @@ def test_a_stop_abandons_and_counts_the_frames_in_hand_and_in_the_input(threads)
 def test_after_a_lock_the_abandoned_frames_are_reported_and_new_ones_decoded():
     graph, rx = receiver_of_hard_frames(2)
     log = link.store_pdus(graph, rx, "frames")
-    graph.start()
+    start_and_let_it_search(graph)  # by then, the block has met the end of its input
     wait_until(lambda: rx.stats().packets == 1)
     graph.lock()
     graph.disconnect_all()
